@@ -1,0 +1,44 @@
+"""Epidemic risk from incomplete contact data.
+
+The names in `__all__` are the library's public surface; everything else may change.
+They load on first use, so that importing the package stays instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "EpifillError": "epifill.base.errors",
+    "InputError": "epifill.base.errors",
+    "ReconstructionError": "epifill.base.errors",
+    "read": "epifill.contacts.reading",
+    "synthetic_school": "epifill.contacts.synthetic",
+    "estimate": "epifill.studies.local",
+    "simulate": "epifill.studies.local",
+    "transform": "epifill.studies.local",
+}
+
+__all__ = [
+    "EpifillError",
+    "InputError",
+    "ReconstructionError",
+    "estimate",
+    "read",
+    "simulate",
+    "synthetic_school",
+    "transform",
+]
+
+if TYPE_CHECKING:
+    from epifill.base.errors import EpifillError, InputError, ReconstructionError
+    from epifill.contacts.reading import read
+    from epifill.contacts.synthetic import synthetic_school
+    from epifill.studies.local import estimate, simulate, transform
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epifill' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

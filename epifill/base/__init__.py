@@ -1,0 +1,1 @@
+"""What every layer needs: errors, specs, units, compilation and random streams."""

@@ -1,0 +1,1 @@
+"""The data model, its readers and writers, and its statistics."""

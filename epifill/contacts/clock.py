@@ -1,0 +1,87 @@
+"""The time grid of a record, and its activity timeline."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from epifill.base.arrays import Floats, Ints, frozen, offsets_of
+from epifill.base.units import HOUR
+
+DEFAULT_MIN_BREAK = 3 * HOUR
+MOST_STEPS = 2**31 - 2
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Step s is the `resolution` seconds that end at `origin + s * resolution`.
+
+    `periods` holds the half-open ranges of steps in which contacts can happen. Between them lie
+    the breaks: nights and weekends. *Active time* counts steps with the breaks cut out.
+    """
+
+    origin: float
+    resolution: float
+    periods: Ints
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "periods", frozen(self.periods, np.int64).reshape(-1, 2))
+
+    @classmethod
+    def around(
+        cls, steps: Ints, origin: float, resolution: float, min_break: float = DEFAULT_MIN_BREAK
+    ) -> Self:
+        """The clock in which every silence longer than `min_break` seconds is a break."""
+        used = distinct_steps(steps)
+        last_before_break = np.flatnonzero((np.diff(used) - 1) * resolution > min_break)
+        starts = used[np.r_[0, last_before_break + 1]]
+        ends = used[np.r_[last_before_break, -1]] + 1
+        return cls(origin, resolution, np.column_stack([starts, ends]))
+
+    @property
+    def steps(self) -> int:
+        return int(self.periods[-1, 1])
+
+    @property
+    def duration(self) -> float:
+        return self.steps * self.resolution
+
+    @cached_property
+    def active_offsets(self) -> Ints:
+        """The active time at which each period starts, and at which the last one ends."""
+        return offsets_of(self.periods[:, 1] - self.periods[:, 0])
+
+    @property
+    def active_steps(self) -> int:
+        return int(self.active_offsets[-1])
+
+    def to_active(self, steps: Ints) -> Ints:
+        return steps - self._break_steps_before(self.periods[:, 0], steps)
+
+    def from_active(self, active: Ints) -> Ints:
+        return active + self._break_steps_before(self.active_offsets[:-1], active)
+
+    def times(self, steps: Ints) -> Floats:
+        return self.origin + steps * self.resolution
+
+    def activity(self) -> list[tuple[float, float]]:
+        """The times of the first and last step of each active period."""
+        inclusive = self.periods - np.array([0, 1], np.int64)
+        return [(first, last) for first, last in self.times(inclusive).tolist()]
+
+    def _break_steps_before(self, starts: Ints, moments: Ints) -> Ints:
+        skipped = (self.periods[:, 0] - self.active_offsets[:-1]).astype(np.int32)
+        if self.steps < len(moments):  # a table is then cheaper than a search for each
+            period = np.searchsorted(starts, np.arange(self.steps), side="right") - 1
+            return skipped[period][moments]
+        return skipped[np.searchsorted(starts, moments, side="right") - 1]
+
+
+def distinct_steps(steps: Ints) -> Ints:
+    """The steps that occur, in order, without sorting a long array."""
+    if len(steps) and steps.max() < 8 * len(steps):
+        seen = np.zeros(steps.max() + 1, bool)
+        seen[steps] = True
+        return np.flatnonzero(seen)
+    return np.unique(steps).astype(np.int64)

@@ -1,0 +1,131 @@
+"""Extending a roster to the whole population."""
+
+from dataclasses import replace
+from itertools import count, islice
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from epifill.base.arrays import Ints
+from epifill.base.errors import InputError, examples, quoted, suggestion
+from epifill.base.spec import Spec
+from epifill.contacts.links import Links
+from epifill.contacts.roster import NO_GROUP, Roster
+from epifill.contacts.temporal import Contacts
+
+MOST_PEOPLE = 10_000_000
+
+Headcount = Annotated[int, Field(ge=0, le=MOST_PEOPLE)]
+Participation = Annotated[float, Field(gt=0, le=1)]
+
+
+class Population(Spec):
+    """How many people there are, observed or not. Give exactly one field."""
+
+    total: Headcount | None = None
+    groups: dict[str, Headcount] | None = None
+    participation: Participation | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if sum(way is not None for way in (self.total, self.groups, self.participation)) != 1:
+            raise ValueError("give exactly one of total, groups and participation")
+        return self
+
+
+def with_population(data: Contacts, population: Population | None) -> tuple[Contacts, list[str]]:
+    """Put everyone on the roster, the newcomers as unobserved. Also return what was assumed."""
+    if population is None:
+        return data, []
+    roster = data.roster
+    if population.groups is not None:
+        sizes, warnings = _sizes_by_group(roster, population.groups)
+    else:
+        total = population.total
+        if total is None:
+            total = round(min(len(roster.present) / (population.participation or 1), 1e18))
+        sizes, warnings = _sizes_from_total(roster, total)
+    if sum(sizes.values()) > MOST_PEOPLE:
+        raise InputError(f"The population is above the limit of {MOST_PEOPLE:,} people.")
+    return _resized(data, sizes), warnings
+
+
+def _sizes_by_group(roster: Roster, given: dict[str, int]) -> tuple[dict[str, int], list[str]]:
+    if not roster.has_groups:
+        raise InputError(
+            "The dataset has no groups: give the population as a total, "
+            "or upload a people file that says who is in which group."
+        )
+    observed = dict(zip(roster.group_names, roster.group_sizes(roster.present), strict=True))
+    left_out = [name for name in roster.group_names if name not in given]
+    for name, size in given.items():
+        # A new name may be a group in which nobody took part, unless it looks like a slip.
+        if name not in observed and set(left_out) - {NO_GROUP}:
+            raise InputError(
+                f"The dataset has no group {quoted(name)}; {suggestion(name, left_out)} "
+                "To add a group with no observed member, list all the other groups too."
+            )
+        if size < observed.get(name, 0):
+            raise InputError(
+                f"Group {quoted(name)} is given {size} people, but {observed[name]} were "
+                "observed. The population counts everyone, observed or not."
+            )
+    listed = dict(zip(roster.group_names, roster.group_sizes().tolist(), strict=True))
+    warning = f"No size was given for {examples(left_out)}, so the dataset's own count was used."
+    return listed | given, [warning] if left_out else []
+
+
+def _sizes_from_total(roster: Roster, total: int) -> tuple[dict[str, int], list[str]]:
+    observed = roster.group_sizes(roster.present)
+    if total < observed.sum():
+        raise InputError(
+            f"The population of {total} is smaller than the {observed.sum()} people observed. "
+            "It counts everyone, observed or not."
+        )
+    warnings = []
+    known = roster.group_sizes()
+    if total < len(roster):
+        known = observed
+        warnings.append(
+            f"The dataset lists {len(roster)} people, more than the population of {total}, "
+            "so its list of the unobserved was not followed."
+        )
+    unplaced = total - int(known.sum())
+    if unplaced and len(roster.group_names) > 1:
+        warnings.append(
+            f"{unplaced} unobserved people were shared out among the groups as the observed are. "
+            'If you know the size of each group, give {"groups": {...}}.'
+        )
+    sizes = known + share_out(unplaced, observed)
+    return dict(zip(roster.group_names, sizes.tolist(), strict=True)), warnings
+
+
+def share_out(total: int, weights: Ints) -> Ints:
+    """Split a whole number in proportion to weights, by largest remainder."""
+    shares = total * (weights / weights.sum())
+    whole = np.floor(shares).astype(np.int64)
+    whole[np.argsort(whole - shares, kind="stable")[: total - whole.sum()]] += 1
+    return whole
+
+
+def _resized(data: Contacts, sizes: dict[str, int]) -> Contacts:
+    roster = data.roster
+    places = dict(sizes)
+    labels = roster.labels
+    keep = np.zeros(len(roster), bool)
+    for person in np.r_[roster.present, roster.missing]:
+        keep[person] = places[labels[person]] > 0
+        places[labels[person]] -= int(keep[person])
+    kept = np.flatnonzero(keep)
+    newcomers = [name for name, left in places.items() for _ in range(left)]
+    taken = set(roster.ids)
+    fresh_ids = (name for k in count(1) if (name := f"unobserved-{k}") not in taken)
+    extended = Roster.of(
+        [*(roster.ids[person] for person in kept), *islice(fresh_ids, len(newcomers))],
+        [labels[person] for person in kept] + newcomers,
+        np.r_[roster.observed[kept], np.zeros(len(newcomers), bool)],
+    )
+    index = np.cumsum(keep) - 1
+    links = Links(index[data.links.first], index[data.links.second])
+    return replace(data, roster=extended, links=links)

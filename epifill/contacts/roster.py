@@ -1,0 +1,84 @@
+"""Who is in the population, whether or not they ever met anyone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from epifill.base.arrays import Bools, Ints, frozen, offsets_of
+
+NO_GROUP = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """People by index: their IDs, their groups, and whether their contacts were recorded."""
+
+    ids: tuple[str, ...]
+    group: Ints
+    group_names: tuple[str, ...]
+    observed: Bools
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "group", frozen(self.group, np.int32))
+        object.__setattr__(self, "observed", frozen(self.observed, np.bool_))
+
+    @classmethod
+    def of(
+        cls,
+        ids: Sequence[str],
+        groups: Sequence[str] | None = None,
+        observed: Sequence[bool] | Bools | None = None,
+    ) -> Self:
+        labels = [NO_GROUP] * len(ids) if groups is None else groups
+        index = {name: number for number, name in enumerate(sorted(set(labels)))}
+        return cls(
+            ids=tuple(ids),
+            group=np.array([index[label] for label in labels], np.int32),
+            group_names=tuple(index),
+            observed=np.ones(len(ids), bool) if observed is None else np.asarray(observed),
+        )
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def has_groups(self) -> bool:
+        return self.group_names != (NO_GROUP,)
+
+    @property
+    def labels(self) -> list[str]:
+        """Each person's group, by name."""
+        return [self.group_names[group] for group in self.group]
+
+    @cached_property
+    def present(self) -> Ints:
+        """Indices of the observed."""
+        return frozen(np.flatnonzero(self.observed), np.int32)
+
+    @cached_property
+    def missing(self) -> Ints:
+        """Indices of the unobserved."""
+        return frozen(np.flatnonzero(~self.observed), np.int32)
+
+    def group_sizes(self, people: Ints | None = None) -> Ints:
+        """How many of `people` (by default, everyone) each group has."""
+        groups = self.group if people is None else self.group[people]
+        return np.bincount(groups, minlength=len(self.group_names))
+
+    def members(self, people: Ints | None = None) -> tuple[Ints, Ints]:
+        """`people` (by default, everyone) sorted by group, and where each group starts."""
+        chosen = np.arange(len(self)) if people is None else people
+        by_group = chosen[np.argsort(self.group[chosen], kind="stable")]
+        return by_group.astype(np.int32), offsets_of(self.group_sizes(chosen))
+
+    def with_observed(self, observed: Bools) -> Self:
+        return replace(self, observed=observed)
+
+    def completed(self) -> Self:
+        return self.with_observed(np.ones(len(self), bool))
+
+    def ungrouped(self) -> Self:
+        return replace(self, group=np.zeros(len(self), np.int32), group_names=(NO_GROUP,))

@@ -1,0 +1,91 @@
+"""A record of who was in contact with whom, and when."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from epifill.base.arrays import Bools, Ints
+from epifill.contacts.clock import Clock
+from epifill.contacts.links import Links
+from epifill.contacts.roster import Roster
+from epifill.contacts.timelines import Timelines
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contacts:
+    """Links in sorted order, each with its timeline, which is never empty.
+
+    Only observed people have links.
+    """
+
+    roster: Roster
+    clock: Clock
+    links: Links
+    timelines: Timelines
+
+    @classmethod
+    def from_records(cls, roster: Roster, clock: Clock, steps: Ints, i: Ints, j: Ints) -> Self:
+        """Gather (step, person, person) records, in any order, counting repeats once."""
+        return cls(roster, clock, *_group_by_link(len(roster), clock.steps, steps, i, j))
+
+    @classmethod
+    def from_links(cls, roster: Roster, clock: Clock, links: Links, timelines: Timelines) -> Self:
+        """Put distinct links in order, and drop those with no contact."""
+        order = np.argsort(links.keys)
+        order = order[timelines.lengths[order] > 0]
+        return cls(roster, clock, links.take(order), timelines.take(order))
+
+    def __len__(self) -> int:
+        return len(self.timelines.steps)
+
+    def __repr__(self) -> str:
+        observed, missing = len(self.roster.present), len(self.roster.missing)
+        return f"<Contacts: {observed} observed, {missing} unobserved, {len(self)} contacts>"
+
+    @property
+    def weights(self) -> Ints:
+        """The number of contacts on each link."""
+        return self.timelines.lengths
+
+    def records(self) -> tuple[Ints, Ints, Ints]:
+        """Step, first person and second person of every contact, link by link."""
+        first = np.repeat(self.links.first, self.weights)
+        return self.timelines.steps, first, np.repeat(self.links.second, self.weights)
+
+    def keep_links(self, keep: Bools) -> Self:
+        kept = np.flatnonzero(keep)
+        return replace(self, links=self.links.take(kept), timelines=self.timelines.take(kept))
+
+    def completed_with(self, links: Links, timelines: Timelines) -> Self:
+        """Add links that are new to the record, and count everyone as observed."""
+        return self.from_links(
+            self.roster.completed(),
+            self.clock,
+            self.links.followed_by(links),
+            self.timelines.followed_by(timelines),
+        )
+
+
+def _group_by_link(
+    people: int, length: int, steps: Ints, i: Ints, j: Ints
+) -> tuple[Links, Timelines]:
+    pairs = np.minimum(i, j).astype(np.int64)
+    pairs *= people
+    pairs += np.maximum(i, j)
+    if people * people * length < 2**63:  # one sort of packed keys is far faster than two
+        pairs *= length
+        pairs += steps
+        pairs.sort()
+        steps = (pairs % length).astype(np.int32)
+        pairs //= length
+    else:
+        order = np.lexsort((steps, pairs))
+        pairs, steps = pairs[order], steps[order]
+    new_link = np.ones(len(pairs), bool)
+    new_link[1:] = pairs[1:] != pairs[:-1]
+    distinct = new_link.copy()
+    distinct[1:] |= steps[1:] != steps[:-1]
+    steps = steps[distinct]
+    offsets = np.r_[np.flatnonzero(new_link[distinct]), len(steps)]
+    return Links(*np.divmod(pairs[new_link], people)), Timelines(offsets, steps)

@@ -1,0 +1,1 @@
+"""Disease models, the kernels that run them, and their outcomes."""

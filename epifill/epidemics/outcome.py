@@ -1,0 +1,60 @@
+"""The summary of many runs."""
+
+import math
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from epifill.base.arrays import Floats, Ints
+from epifill.epidemics.spec import Epidemic
+from epifill.epidemics.tally import Tally
+
+
+class Outcome(BaseModel):
+    """Sizes are fractions of `people`, and count the first case."""
+
+    people: int
+    runs: int
+    size_counts: list[int] = Field(description="Entry k: the runs that reached k people.")
+    mean_size: float
+    p_large: float = Field(description="Share of runs above `large_threshold`.")
+    mean_large_size: float | None = Field(description="Null when no run was large.")
+    r0: float = Field(description="Mean number infected by the first case.")
+    standard_errors: dict[str, float | None] = Field(description="Monte Carlo error of each mean.")
+
+
+def outcome_of(tally: Tally, epidemic: Epidemic) -> Outcome:
+    batch, reached, runs = tally.sizes.T
+    size = reached / tally.people
+    large = size > epidemic.large_threshold
+    means = {
+        "mean_size": mean_and_error(batch, size, runs),
+        "p_large": mean_and_error(batch, large * 1.0, runs),
+        "mean_large_size": mean_and_error(batch[large], size[large], runs[large]),
+        "r0": mean_and_error(*tally.offspring.T),
+    }
+    return Outcome.model_validate(
+        {
+            "people": tally.people,
+            "runs": runs.sum(),
+            "size_counts": tally.size_counts.tolist(),
+            "standard_errors": {name: error for name, (_, error) in means.items()},
+        }
+        | {name: mean for name, (mean, _) in means.items()}
+    )
+
+
+def mean_and_error(batch: Ints, values: Floats, runs: Ints) -> tuple[float | None, float | None]:
+    """Runs on one surrogate are alike, so the error is at least what the batches' spread shows."""
+    total = int(runs.sum())
+    if total == 0:
+        return None, None
+    mean = math.fsum(values * runs) / total
+    if total == 1:
+        return mean, None
+    variance = math.fsum((values - mean) ** 2 * runs) / (total * (total - 1))
+    batches = len(np.unique(batch))
+    if batches > 1:
+        deviations = np.bincount(batch, (values - mean) * runs)
+        variance = max(variance, math.fsum(deviations**2) * batches / (batches - 1) / total**2)
+    return mean, math.sqrt(variance)

@@ -1,0 +1,1 @@
+"""Ways to lose or scramble data on purpose."""

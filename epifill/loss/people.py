@@ -1,0 +1,39 @@
+"""People who wore no sensor."""
+
+from dataclasses import replace
+from typing import Literal
+
+from numpy.random import Generator
+from pydantic import Field
+
+from epifill.base.arrays import Ints
+from epifill.base.errors import InputError
+from epifill.contacts.temporal import Contacts
+from epifill.loss.base import Loss
+
+
+class RemovePeople(Loss):
+    """Hide a uniform random share of the observed, with all their contacts."""
+
+    op: Literal["remove_people"] = "remove_people"
+    fraction: float = Field(ge=0, lt=1)
+
+    def check(self, data: Contacts) -> None:
+        observed = len(data.roster.present)
+        if observed - round(self.fraction * observed) < 2:
+            raise InputError(
+                f"Removing a fraction {self.fraction} of {observed} people leaves fewer than two; "
+                "choose a smaller one."
+            )
+
+    def apply(self, data: Contacts, rng: Generator) -> Contacts:
+        present = data.roster.present
+        return hide(data, rng.choice(present, round(self.fraction * len(present)), replace=False))
+
+
+def hide(data: Contacts, people: Ints) -> Contacts:
+    """They stay on the roster as unobserved, so a reconstruction knows their groups."""
+    observed = data.roster.observed.copy()
+    observed[people] = False
+    kept = data.keep_links(data.links.among(observed))
+    return replace(kept, roster=data.roster.with_observed(observed))

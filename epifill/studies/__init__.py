@@ -1,0 +1,1 @@
+"""Loss, surrogates and epidemics put together into jobs."""

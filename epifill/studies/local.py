@@ -1,0 +1,49 @@
+"""Jobs run in the calling process. Keyword arguments are the fields of the job's spec."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, cast
+
+from pydantic import ValidationError
+
+from epifill.base.arrays import Tree
+from epifill.base.errors import InputError
+from epifill.base.spec import explain
+from epifill.contacts.temporal import Contacts
+from epifill.studies.kinds import study_of
+from epifill.studies.results import EstimateResult, SimulateResult
+from epifill.studies.specs import JOB_SPEC
+from epifill.studies.study import Finished
+
+
+def simulate(data: Contacts, **spec: Any) -> SimulateResult:
+    """Run an epidemic on the observed people, correcting nothing."""
+    return cast(SimulateResult, _run("simulate", data, spec).result)
+
+
+def estimate(data: Contacts, **spec: Any) -> EstimateResult:
+    """Fill in what is missing, and give the risk before and after."""
+    return cast(EstimateResult, _run("estimate", data, spec).result)
+
+
+def transform(data: Contacts, **spec: Any) -> Contacts:
+    """Apply `steps` in turn, and return the new dataset."""
+    return cast(Contacts, _run("transform", data, spec).dataset)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _run(kind: str, data: Contacts, fields: dict[str, Any]) -> Finished:
+    try:
+        spec = JOB_SPEC.validate_python({**fields, "kind": kind, "dataset": "local"})
+    except ValidationError as error:
+        raise InputError(explain(error.errors())) from None
+    study = study_of(spec, data)
+    outputs: list[Tree] = []
+    with ThreadPoolExecutor(usable_cores()) as threads:
+        for stage in study.plan():
+            outputs += threads.map(partial(study.run_chunk, earlier=tuple(outputs)), stage)
+    return study.finish(outputs)

@@ -1,0 +1,49 @@
+"""A job as independent chunks of work and a merge. Whoever runs them gets the same numbers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Generic, TypeVar
+
+import epifill
+from epifill.base.arrays import Tree
+from epifill.base.seeds import Seed
+from epifill.contacts.archive import content_hash
+from epifill.contacts.temporal import Contacts
+from epifill.studies.results import Provenance, Result
+from epifill.studies.specs import BaseJob
+
+S = TypeVar("S", bound=BaseJob)
+
+
+@dataclass(frozen=True)
+class Finished:
+    result: Result
+    dataset: Contacts | None = None
+
+
+class Study(ABC, Generic[S]):
+    def __init__(self, spec: S, data: Contacts) -> None:
+        self.spec, self.data = spec, data
+        self.seed = Seed(spec.seed)
+
+    @abstractmethod
+    def plan(self) -> list[list[Tree]]:
+        """The chunks, as JSON, stage by stage. Raises `InputError` for a job sure to fail."""
+
+    @abstractmethod
+    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
+        """Do one chunk, given the outputs of all earlier stages in the order of the plan."""
+
+    @abstractmethod
+    def finish(self, outputs: Sequence[Tree]) -> Finished:
+        """Merge every chunk's output, given in the order of the plan."""
+
+    def provenance(self) -> Provenance:
+        libraries = {name: version(name) for name in ("numpy", "numba", "scipy")}
+        return Provenance(
+            spec=self.spec.model_dump(mode="json"),
+            dataset_hash=content_hash(self.data),
+            versions={"epifill": epifill.__version__, **libraries},
+        )

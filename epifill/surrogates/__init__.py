@@ -1,0 +1,1 @@
+"""Reconstruction methods, one module for each family."""

@@ -1,0 +1,83 @@
+"""The methods of Génois, Vestergaard, Cattuto and Barrat, Nat. Commun. 6, 8860 (2015).
+
+Each is a choice of who is linked (with or without groups) and of what timeline a link gets.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from epifill.base.arrays import Bools
+from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
+from epifill.contacts.temporal import Contacts
+from epifill.contacts.timelines import Timelines
+from epifill.surrogates.base import Builder, Method
+from epifill.surrogates.failures import NoLinkStatistics
+from epifill.surrogates.wiring import Wiring
+
+TimelineSource = Callable[[int, Generator], Timelines]
+"""Draws that many timelines, in active time."""
+
+
+class GenoisMethod(Method):
+    uses_groups: ClassVar[bool]
+
+    @abstractmethod
+    def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
+        """For each kind of link, a source of timelines modelled on the observed ones."""
+
+    def fit(self, data: Contacts) -> Builder:
+        roster = data.roster if self.uses_groups else data.roster.ungrouped()
+        if len(data.links) == 0:
+            raise NoLinkStatistics("No contact was observed.")
+        wiring = Wiring(roster, data.links)
+        within = data.links.within(roster.group)
+        grouped = np.count_nonzero(roster.group_sizes()) > 1
+        if grouped and (within.all() or not within.any()):
+            kind = "between" if within.all() else "within"
+            raise NoLinkStatistics(f"No link {kind} groups was observed.")
+        sources = self.timelines_like(data, [within, ~within] if grouped else [within])
+
+        def build(rng: Generator) -> Contacts:
+            links = wiring.draw(rng)
+            inside = links.within(roster.group)
+            timelines = sources[0](int(inside.sum()), rng)
+            if grouped:
+                timelines = timelines.followed_by(sources[1](int((~inside).sum()), rng))
+            timelines = timelines.with_steps(data.clock.from_active(timelines.steps))
+            return data.completed_with(links.take(np.argsort(~inside, kind="stable")), timelines)
+
+        return Builder(self, build)
+
+
+class BurstyMethod(GenoisMethod):
+    overflow: Overflow = Field("redraw", description="What to do with a timeline that is too long.")
+
+    def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
+        table = EpisodeTable(data)
+        pooled = table.everywhere()
+
+        def source(kind: Bools) -> TimelineSource:
+            episodes = table.on(kind)._replace(waits=pooled.waits, durations=pooled.durations)
+            length = data.clock.active_steps
+            return lambda links, rng: draw_timelines(episodes, links, length, self.overflow, rng)
+
+        return [source(kind) for kind in kinds]
+
+
+class WT(BurstyMethod):
+    """Keeps the density and the statistics of episodes and gaps."""
+
+    name: Literal["wt"] = "wt"
+    uses_groups = False
+
+
+class WST(BurstyMethod):
+    """As `wt`, with the mixing between groups. With no groups it is `wt`."""
+
+    name: Literal["wst"] = "wst"
+    uses_groups = True

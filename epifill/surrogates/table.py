@@ -1,0 +1,26 @@
+"""Every reconstruction method. A new one needs only its line here."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field
+
+from epifill.surrogates import auto, genois
+
+# fmt: off
+_Methods = (
+    auto.Auto
+    | genois.WT
+    | genois.WST
+)
+# fmt: on
+
+METHOD_NAMES = tuple(method.model_fields["name"].default for method in get_args(_Methods))
+
+
+def _by_name(given: Any) -> Any:
+    return {"name": given} if isinstance(given, str) else given
+
+
+_Tagged = Annotated[_Methods, Field(discriminator="name")]
+_Name: Any = Literal[METHOD_NAMES]
+AnyMethod = Annotated[_Tagged, BeforeValidator(_by_name, json_schema_input_type=_Name | _Tagged)]
