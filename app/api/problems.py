@@ -1,0 +1,59 @@
+"""Errors as RFC 9457 problem documents."""
+
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
+
+from epifill.base.errors import InputError, LimitError
+from epifill.base.spec import explain
+from epifill.store.rows import NotFound
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="The cause and the remedy.")
+
+
+def problem(status: int, detail: str, headers: Any = None) -> JSONResponse:
+    printable = detail.encode(errors="backslashreplace").decode()
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=printable)
+    return JSONResponse(body.model_dump(), status, headers, media_type=MEDIA_TYPE)
+
+
+def documented() -> dict[int | str, dict[str, Any]]:
+    content = {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}
+    return {
+        "4XX": {"description": "The request was refused.", "content": content},
+        "5XX": {"description": "The service could not answer.", "content": content},
+    }
+
+
+def install(api: FastAPI) -> None:
+    @api.exception_handler(RequestValidationError)
+    async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
+        return problem(422, explain(e | {"loc": e["loc"][1:]} for e in error.errors()))
+
+    @api.exception_handler(InputError)
+    async def unusable(_: Request, error: InputError) -> JSONResponse:
+        return problem(413 if isinstance(error, LimitError) else 422, str(error))
+
+    @api.exception_handler(NotFound)
+    async def missing(_: Request, error: NotFound) -> JSONResponse:
+        return problem(404, str(error))
+
+    @api.exception_handler(HTTPException)
+    async def refused(_: Request, error: HTTPException) -> JSONResponse:
+        return problem(error.status_code, error.detail, error.headers)
+
+    @api.exception_handler(Exception)
+    async def broken(_: Request, error: Exception) -> JSONResponse:
+        return problem(500, "The server met an error of its own; its log has the details.")

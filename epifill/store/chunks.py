@@ -1,0 +1,147 @@
+"""The life of a chunk: waiting, offered (a message is out), leased, done.
+
+A job has only a few chunks on offer, and each claim offers the next. The queue thus takes jobs in
+turn, and any number of workers fill up. Functions return the IDs to publish after the commit.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, and_, func, select, update
+
+from epifill.base.arrays import Tree
+from epifill.store import jobs
+from epifill.store.tables import chunks, now
+from epifill.store.tables import jobs as job_table
+
+_ON_OFFER = 2
+
+
+@dataclass(frozen=True)
+class Policy:
+    lease_seconds: float
+    most_attempts: int
+
+
+@dataclass(frozen=True)
+class Lease:
+    """The attempt number fences off a worker that outlived its lease."""
+
+    job_id: str
+    number: int
+    attempt: int
+    needs: int
+    work: Tree | None
+    spec: dict[str, Any]
+
+
+def offer(connection: Connection, job_id: str, policy: Policy) -> list[str]:
+    of_job = chunks.c.job_id == job_id
+    out = connection.scalar(select(func.count()).where(of_job, chunks.c.state == "offered")) or 0
+    done = connection.scalar(select(job_table.c.chunks_done).where(job_table.c.id == job_id))
+    waiting = select(chunks.c.number, chunks.c.needs).where(of_job, chunks.c.state == "waiting")
+    next_up = connection.execute(waiting.order_by(chunks.c.number).limit(max(_ON_OFFER - out, 0)))
+    numbers = [chunk.number for chunk in next_up if chunk.needs <= done]
+    return _put_on_offer(connection, job_id, numbers, policy)
+
+
+def claim(connection: Connection, chunk_id: str, policy: Policy) -> tuple[Lease | None, list[str]]:
+    """Lease a chunk if it is on offer. A repeated or late message finds that it is not."""
+    job_id, _, number = chunk_id.partition(".")
+    if not number.isdecimal() or (job := jobs.lock_active(connection, job_id)) is None:
+        return None, []
+    chunk = connection.execute(
+        update(chunks)
+        .where(chunks.c.job_id == job_id, chunks.c.number == int(number))
+        .where(chunks.c.state == "offered")
+        .values(state="leased", attempts=chunks.c.attempts + 1, due_at=now() + policy.lease_seconds)
+        .returning(chunks.c.attempts, chunks.c.needs, chunks.c.work)
+    ).first()
+    if chunk is None:
+        return None, []
+    if job.status == "queued":
+        started = update(job_table).values(status="running", started_at=now())
+        connection.execute(started.where(job_table.c.id == job_id))
+    lease = Lease(job_id, int(number), chunk.attempts, chunk.needs, chunk.work, job.spec)
+    return lease, offer(connection, job_id, policy)
+
+
+def renew(connection: Connection, lease: Lease, policy: Policy) -> bool:
+    """Lock the job and extend the lease, or find that it is lost."""
+    if jobs.lock_active(connection, lease.job_id) is None:
+        return False
+    renewal = update(chunks).where(_held(lease)).values(due_at=now() + policy.lease_seconds)
+    return connection.execute(renewal).rowcount == 1
+
+
+def complete(connection: Connection, lease: Lease, output: bytes, policy: Policy) -> list[str]:
+    if not renew(connection, lease, policy):
+        return []
+    done = update(chunks).where(_held(lease)).values(state="done", due_at=None, output=output)
+    connection.execute(done)
+    counted = update(job_table).values(chunks_done=job_table.c.chunks_done + 1)
+    connection.execute(counted.where(job_table.c.id == lease.job_id))
+    return offer(connection, lease.job_id, policy)
+
+
+def retry(connection: Connection, lease: Lease, cause: str, policy: Policy) -> list[str]:
+    if not renew(connection, lease, policy):
+        return []
+    if lease.attempt >= policy.most_attempts:
+        _give_up(connection, lease.job_id, lease.attempt, cause)
+        return []
+    return _put_on_offer(connection, lease.job_id, [lease.number], policy)
+
+
+def jobs_with_overdue(connection: Connection, *, everything: bool = False) -> list[str]:
+    query = select(chunks.c.job_id).where(_overdue(everything)).group_by(chunks.c.job_id)
+    return list(connection.scalars(query.order_by(func.min(chunks.c.due_at))))
+
+
+def offer_again(
+    connection: Connection, job_id: str, policy: Policy, *, everything: bool = False
+) -> list[str]:
+    """Take back a job's expired leases, and repeat offers whose message may have been lost."""
+    if jobs.lock_active(connection, job_id) is None:
+        return []
+    query = select(chunks.c.number, chunks.c.attempts).where(chunks.c.job_id == job_id)
+    overdue = connection.execute(query.where(_overdue(everything))).all()
+    if any(chunk.attempts >= policy.most_attempts for chunk in overdue):
+        cause = "its worker died each time, perhaps for lack of memory"
+        _give_up(connection, job_id, policy.most_attempts, cause)
+        return []
+    return _put_on_offer(connection, job_id, [chunk.number for chunk in overdue], policy)
+
+
+def earlier_outputs(connection: Connection, lease: Lease) -> list[bytes]:
+    query = select(chunks.c.output).where(chunks.c.job_id == lease.job_id)
+    earlier = query.where(chunks.c.number < lease.needs).order_by(chunks.c.number)
+    return list(connection.scalars(earlier))
+
+
+def _put_on_offer(
+    connection: Connection, job_id: str, numbers: list[int], policy: Policy
+) -> list[str]:
+    if numbers:
+        chosen = update(chunks).where(chunks.c.job_id == job_id, chunks.c.number.in_(numbers))
+        connection.execute(chosen.values(state="offered", due_at=now() + policy.lease_seconds))
+    return [f"{job_id}.{number}" for number in numbers]
+
+
+def _give_up(connection: Connection, job_id: str, attempts: int, cause: str) -> None:
+    jobs.end(
+        connection, job_id, "failed", f"A part of the job was tried {attempts} times: {cause}."
+    )
+
+
+def _overdue(everything: bool) -> ColumnElement[bool]:
+    return chunks.c.due_at.is_not(None) if everything else chunks.c.due_at < now()
+
+
+def _held(lease: Lease) -> ColumnElement[bool]:
+    return and_(
+        chunks.c.job_id == lease.job_id,
+        chunks.c.number == lease.number,
+        chunks.c.state == "leased",
+        chunks.c.attempts == lease.attempt,
+    )

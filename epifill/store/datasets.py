@@ -1,0 +1,106 @@
+"""Stored datasets. They live in the database, so that workers need no shared disk."""
+
+import threading
+import zlib
+from collections import OrderedDict
+from dataclasses import dataclass
+from typing import Any, Self
+
+from sqlalchemy import Connection, delete, insert, select
+
+from epifill.contacts import archive
+from epifill.contacts.summary import summary_of
+from epifill.contacts.temporal import Contacts
+from epifill.store import rows
+from epifill.store.database import Database
+from epifill.store.tables import dataset_parts, datasets, now
+
+_PART_BYTES = 16 * 2**20
+_CACHE_BYTES = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class NewDataset:
+    """Packed before the transaction that stores it begins."""
+
+    id: str
+    name: str
+    description: dict[str, Any]
+    parts: list[bytes]
+
+    @classmethod
+    def of(
+        cls,
+        data: Contacts,
+        *,
+        name: str,
+        read_as: dict[str, Any],
+        warnings: list[str],
+        origin: dict[str, Any],
+    ) -> Self:
+        description = summary_of(data).model_dump(mode="json") | {
+            "hash": archive.content_hash(data),
+            "read_as": read_as,
+            "warnings": warnings,
+            "origin": origin,
+        }
+        packed = memoryview(archive.to_bytes(data))
+        starts = range(0, len(packed), _PART_BYTES)
+        parts = [zlib.compress(packed[start : start + _PART_BYTES], 1) for start in starts]
+        return cls(rows.new_id(), name, description, parts)
+
+
+def add(connection: Connection, new: NewDataset) -> rows.AnyRow:
+    values = {"id": new.id, "name": new.name, "description": new.description, "created_at": now()}
+    row = connection.execute(insert(datasets).values(values).returning(datasets)).one()
+    for number, part in enumerate(new.parts):
+        connection.execute(
+            insert(dataset_parts).values(dataset_id=new.id, number=number, content=part)
+        )
+    return row
+
+
+def get(connection: Connection, dataset_id: str) -> rows.AnyRow:
+    return rows.get(connection, datasets, dataset_id)
+
+
+def page(connection: Connection, *, limit: int, offset: int) -> tuple[list[rows.AnyRow], int]:
+    return rows.page(connection, datasets, limit=limit, offset=offset)
+
+
+def remove(connection: Connection, dataset_id: str) -> None:
+    get(connection, dataset_id)
+    connection.execute(delete(datasets).where(datasets.c.id == dataset_id))
+
+
+class DatasetCache:
+    """Loads datasets, keeping the latest in memory. They never change, so none goes stale."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._kept: OrderedDict[str, tuple[Contacts, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def load(self, dataset_id: str) -> Contacts:
+        with self._lock:
+            entry = self._kept.get(dataset_id)
+        entry = entry or self._read(dataset_id)
+        with self._lock:
+            self._kept[dataset_id] = entry
+            self._kept.move_to_end(dataset_id)
+            while len(self._kept) > 1 and sum(n for _, n in self._kept.values()) > _CACHE_BYTES:
+                self._kept.popitem(last=False)
+        return entry[0]
+
+    def forget(self, dataset_id: str) -> None:
+        with self._lock:
+            self._kept.pop(dataset_id, None)
+
+    def _read(self, dataset_id: str) -> tuple[Contacts, int]:
+        query = select(dataset_parts.c.content).where(dataset_parts.c.dataset_id == dataset_id)
+        with self._database.reading() as connection:
+            parts = connection.scalars(query.order_by(dataset_parts.c.number)).all()
+        if not parts:
+            raise rows.NotFound(datasets, dataset_id)
+        packed = b"".join(map(zlib.decompress, parts))
+        return archive.from_bytes(packed), len(packed)

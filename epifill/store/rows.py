@@ -1,0 +1,42 @@
+"""What the queries on datasets and on jobs have in common."""
+
+import re
+import secrets
+from typing import Any
+
+from sqlalchemy import Connection, Row, Table, func, select
+
+from epifill.base.errors import EpifillError, quoted
+
+AnyRow = Row[*tuple[Any, ...]]
+
+_ID = re.compile(r"[0-9a-f]{24}")
+
+
+class NotFound(EpifillError):
+    def __init__(self, table: Table, identifier: str) -> None:
+        what = table.name.removesuffix("s")
+        super().__init__(
+            f"There is no {what} {quoted(identifier)}; GET /v1/{table.name} lists those there are."
+        )
+
+
+def new_id() -> str:
+    return secrets.token_hex(12)
+
+
+def get(connection: Connection, table: Table, identifier: str) -> AnyRow:
+    if _ID.fullmatch(identifier):  # PostgreSQL raises on some texts, rather than finding nothing
+        row = connection.execute(select(table).where(table.c.id == identifier)).first()
+        if row is not None:
+            return row
+    raise NotFound(table, identifier)
+
+
+def page(
+    connection: Connection, table: Table, *conditions: Any, limit: int, offset: int
+) -> tuple[list[AnyRow], int]:
+    """Rows, newest first, and how many there are in all."""
+    total = connection.scalar(select(func.count()).select_from(table).where(*conditions))
+    query = select(table).where(*conditions).order_by(table.c.created_at.desc(), table.c.id)
+    return list(connection.execute(query.limit(limit).offset(offset))), total or 0

@@ -1,0 +1,47 @@
+"""The temporal Gillespie algorithm (Vestergaard and Génois, PLoS Comput. Biol. 11, 2015)."""
+
+import random
+
+import numpy as np
+
+
+def contacts_by_step(data):
+    pairs = [[] for _ in range(data.clock.steps)]
+    for step, i, j in zip(*(column.tolist() for column in data.records()), strict=True):
+        pairs[step] += [(i, j), (j, i)]
+    return pairs
+
+
+def sir_histograms(data, beta, mu, loop, runs, seed=0):
+    """Final sizes, and the numbers infected by the first case."""
+    rng, pairs = random.Random(seed), contacts_by_step(data)
+    rates = beta * data.clock.resolution, mu * data.clock.resolution
+    found = [sir(pairs, len(data.roster), *rates, loop, rng) for _ in range(runs)]
+    return [np.bincount(column) for column in zip(*found, strict=True)]
+
+
+def sir(pairs, people, beta, mu, loop, rng):
+    first_case = rng.randrange(people)
+    infectious, reached, offspring = [first_case], {first_case}, 0
+    now = rng.uniform(0, len(pairs))
+    hazard_left = rng.expovariate(1)
+    while infectious and (loop or now < len(pairs)):
+        step = int(now)
+        at_risk = [
+            (i, j) for i, j in pairs[step % len(pairs)] if i in infectious and j not in reached
+        ]
+        rate = beta * len(at_risk) + mu * len(infectious)
+        if hazard_left >= rate * (step + 1 - now):
+            hazard_left -= rate * (step + 1 - now)
+            now = step + 1
+            continue
+        now += hazard_left / rate
+        hazard_left = rng.expovariate(1)
+        if rng.random() * rate < beta * len(at_risk):
+            source, target = rng.choice(at_risk)
+            infectious.append(target)
+            reached.add(target)
+            offspring += source == first_case
+        else:
+            infectious.remove(rng.choice(infectious))
+    return len(reached), offspring

@@ -1,0 +1,37 @@
+import subprocess
+import sys
+
+import epifill
+from tests.support.http import files_of
+from tests.support.processes import Server, Worker
+
+SPEC = {
+    "epidemic": {"beta": [2e-4, 4e-4], "mu": 4e-6},
+    "population": {"total": 100},
+    "runs": 150_000,
+    "surrogates": 7,
+    "seed": 11,
+}
+
+
+def test_every_mode_gives_the_same_numbers(api, sample, cluster_environment, tmp_path):
+    def points(api):
+        return api.run(kind="estimate", dataset=api.upload(sample)["id"], **SPEC)["points"]
+
+    embedded = points(api)
+    for part, content in files_of(sample).items():
+        (tmp_path / part).write_bytes(content)
+    in_library = epifill.estimate(epifill.read(tmp_path / "contacts", tmp_path / "people"), **SPEC)
+    assert in_library.model_dump(mode="json")["points"] == embedded
+    with Worker(tmp_path, cluster_environment), Server(tmp_path, cluster_environment) as server:
+        assert points(server.api) == embedded
+        with Worker(tmp_path, cluster_environment, "second") as second:
+            second.wait_until_ready()
+            assert points(server.api) == embedded
+
+
+def test_the_demo_prints_both_risks_and_leaves_nothing(tmp_path):
+    command = [sys.executable, "-m", "app", "demo", "--exit"]
+    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert all(word in printed.stdout for word in ("synthetic", "observed", "corrected", "%"))
+    assert list(tmp_path.iterdir()) == []

@@ -1,0 +1,83 @@
+"""Real `epifill` processes on loopback."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import httpx
+
+from tests.support.http import Api
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return found
+
+
+class Process:
+    """A command in a process group of its own, with its output in a file."""
+
+    def __init__(self, arguments, environment, log):
+        self.arguments, self.environment, self.log = arguments, environment, log
+        self.start()
+
+    def start(self):
+        with self.log.open("ab") as output:
+            self.popen = subprocess.Popen(
+                [sys.executable, "-m", "app", *map(str, self.arguments)],
+                env=os.environ | self.environment,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+
+    def kill(self):
+        with suppress(ProcessLookupError):
+            os.killpg(self.popen.pid, signal.SIGKILL)
+        self.popen.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Server(Process):
+    def __init__(self, folder, environment=None, *arguments):
+        port = free_port()
+        self.api = Api(
+            httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=300, trust_env=False)
+        )
+        command = ["serve", "--port", port, "--data-dir", folder / "data", *arguments]
+        super().__init__(command, environment or {}, folder / "server.log")
+
+    def start(self):
+        super().start()
+        wait_for(self._healthy)
+
+    def _healthy(self):
+        assert self.popen.poll() is None, self.log.read_text()
+        with suppress(httpx.TransportError):
+            return self.api.get("/health", timeout=5).status_code == 200
+        return False
+
+
+class Worker(Process):
+    def __init__(self, folder, environment, name="worker"):
+        super().__init__(["worker", "--concurrency", 1], environment, folder / f"{name}.log")
+
+    def wait_until_ready(self):
+        wait_for(lambda: "worker ready" in self.log.read_text())

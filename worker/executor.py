@@ -1,0 +1,108 @@
+"""Runs one chunk. Both modes use this, and differ only in who carries the messages."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from epifill.base.arrays import pack, unpack
+from epifill.base.errors import EpifillError
+from epifill.store import chunks, datasets, jobs
+from epifill.store.database import Database
+from epifill.studies.kinds import study_of
+from epifill.studies.results import TransformResult
+from epifill.studies.specs import JOB_SPEC
+from epifill.studies.study import Finished
+
+log = logging.getLogger(__name__)
+
+Publish = Callable[[list[str]], None]
+
+
+class Executor:
+    def __init__(self, database: Database, policy: chunks.Policy, publish: Publish) -> None:
+        self.database, self.policy, self.publish = database, policy, publish
+        self.datasets = datasets.DatasetCache(database)
+
+    def run(self, chunk_id: str) -> None:
+        try:
+            with self.database.writing() as connection:
+                lease, offered = chunks.claim(connection, chunk_id, self.policy)
+            self.publish(offered)
+            if lease is not None:
+                with self._kept_alive(lease):
+                    self._attempt(lease)
+        except SQLAlchemyError as error:
+            log.warning("chunk %s is left to the sweeper: %s", chunk_id, type(error).__name__)
+
+    def _attempt(self, lease: chunks.Lease) -> None:
+        try:
+            self._compute(lease)
+        except SQLAlchemyError:
+            raise
+        except EpifillError as error:
+            with self.database.writing() as connection:
+                if chunks.renew(connection, lease, self.policy):
+                    jobs.end(connection, lease.job_id, "failed", str(error))
+        except Exception as error:
+            log.exception("chunk %s of job %s failed", lease.number, lease.job_id)
+            cause = f"it raised {type(error).__name__}; the worker's log has the details"
+            with self.database.writing() as connection:
+                offered = chunks.retry(connection, lease, cause, self.policy)
+            self.publish(offered)
+
+    def _compute(self, lease: chunks.Lease) -> None:
+        spec = JOB_SPEC.validate_python(lease.spec)
+        study = study_of(spec, self.datasets.load(spec.dataset))
+        with self.database.reading() as connection:
+            earlier = [unpack(output) for output in chunks.earlier_outputs(connection, lease)]
+        if lease.work is None:
+            self._store_result(lease, study.finish(earlier))
+            return
+        output = pack(study.run_chunk(lease.work, earlier))
+        with self.database.writing() as connection:
+            offered = chunks.complete(connection, lease, output, self.policy)
+        self.publish(offered)
+
+    def _store_result(self, lease: chunks.Lease, finished: Finished) -> None:
+        result, made = finished.result, None
+        if finished.dataset is not None and isinstance(result, TransformResult):
+            with self.database.reading() as connection:
+                parent = datasets.get(connection, lease.spec["dataset"])
+            steps = lease.spec["steps"]
+            made = datasets.NewDataset.of(
+                finished.dataset,
+                name=f"{parent.name[:150]} ({', '.join(step['op'] for step in steps)})",
+                read_as={},
+                warnings=result.warnings,
+                origin={"job": lease.job_id, "dataset": parent.id, "steps": steps},
+            )
+            result.dataset = made.id
+        content = result.model_dump_json().encode()
+        with self.database.writing() as connection:
+            if chunks.renew(connection, lease, self.policy):
+                if made is not None:
+                    datasets.add(connection, made)
+                jobs.succeed(connection, lease.job_id, content)
+
+    @contextmanager
+    def _kept_alive(self, lease: chunks.Lease) -> Iterator[None]:
+        """Renew the lease from another thread, so that only a dead worker loses one."""
+        finished = threading.Event()
+
+        def beat() -> None:
+            while not finished.wait(self.policy.lease_seconds / 4):
+                try:
+                    with self.database.writing() as connection:
+                        if not chunks.renew(connection, lease, self.policy):
+                            return
+                except SQLAlchemyError:
+                    continue
+
+        threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+        try:
+            yield
+        finally:
+            finished.set()

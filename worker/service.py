@@ -1,0 +1,104 @@
+"""The server's side of running jobs: it accepts them, and keeps them moving."""
+
+import threading
+from contextlib import ExitStack
+
+from filelock import FileLock, Timeout
+from sqlalchemy.exc import IntegrityError
+
+from epifill.base.errors import EpifillError, InputError
+from epifill.store import chunks, datasets, jobs, rows
+from epifill.store.database import Database
+from epifill.studies.kinds import study_of
+from epifill.studies.local import usable_cores
+from epifill.studies.specs import JobSpec
+from worker.cluster import Broker
+from worker.embedded import ThreadRunner
+from worker.executor import Executor
+from worker.settings import Settings
+from worker.sweeper import sweep, sweep_until
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings.resolved_database_url)
+        threads = settings.concurrency or usable_cores()
+        self._carrier = Broker(settings) if settings.broker_url else ThreadRunner(threads)
+        policy = chunks.Policy(settings.lease_seconds, settings.max_attempts)
+        self._executor = Executor(self.database, policy, self._carrier.publish)
+        self.datasets = self._executor.datasets
+        self._running = ExitStack()
+
+    def start(self) -> None:
+        with ExitStack() as started:
+            alone = not self.settings.database_url
+            if alone:
+                started.callback(self._lock_data_dir().release)
+            started.callback(self.database.close)
+            self.database.migrate()
+            if isinstance(self._carrier, ThreadRunner):
+                # With the directory locked, no lease can belong to a living worker.
+                sweep(self._executor, everything=alone)
+                self._carrier.start(self._executor.run)
+                started.callback(self._carrier.stop)
+            stopping = threading.Event()
+            sweeper = threading.Thread(target=sweep_until, args=[stopping, self._executor])
+            sweeper.daemon = True
+            sweeper.start()
+            started.callback(sweeper.join)
+            started.callback(stopping.set)
+            self._running = started.pop_all()
+
+    def stop(self) -> None:
+        self._running.close()
+
+    def submit(self, spec: JobSpec, idempotency_key: str | None, request_hash: str) -> rows.AnyRow:
+        if (repeated := self._repeat_of(idempotency_key, request_hash)) is not None:
+            return repeated
+        try:
+            with self.database.reading() as connection:
+                datasets.get(connection, spec.dataset)
+        except rows.NotFound as error:
+            raise InputError(str(error)) from None
+        stages = study_of(spec, self.datasets.load(spec.dataset)).plan()
+        try:
+            with self.database.writing() as connection:
+                job = jobs.add(
+                    connection,
+                    spec=spec.model_dump(mode="json"),
+                    stages=stages,
+                    idempotency_key=idempotency_key,
+                    request_hash=request_hash,
+                )
+                offered = chunks.offer(connection, job.id, self._executor.policy)
+        except IntegrityError:
+            if (repeated := self._repeat_of(idempotency_key, request_hash)) is None:
+                raise
+            return repeated
+        self._executor.publish(offered)
+        return job
+
+    def _repeat_of(self, idempotency_key: str | None, request_hash: str) -> rows.AnyRow | None:
+        if idempotency_key is None:
+            return None
+        with self.database.reading() as connection:
+            job = jobs.with_key(connection, idempotency_key)
+        if job is not None and job.request_hash != request_hash:
+            raise InputError(
+                f"This Idempotency-Key was used for a different request (job {job.id}); "
+                "use a new key for a new job."
+            )
+        return job
+
+    def _lock_data_dir(self) -> FileLock:
+        folder = self.settings.data_dir
+        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        lock = FileLock(folder / "server.lock", thread_local=False)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise EpifillError(
+                f"Another server is using {folder}; stop it, or choose another --data-dir."
+            ) from None
+        return lock

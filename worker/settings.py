@@ -1,0 +1,29 @@
+"""Configuration, from `EPIFILL_*` environment variables."""
+
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="EPIFILL_", env_ignore_empty=True)
+
+    data_dir: Path = Path("epifill-data")
+    database_url: str | None = None
+    broker_url: str | None = None
+    queue: str = "epifill"
+    concurrency: int | None = Field(None, ge=1)
+    lease_seconds: float = Field(30, gt=0)
+    max_attempts: int = Field(4, ge=1)
+
+    @model_validator(mode="after")
+    def _whole_cluster(self) -> Self:
+        if self.broker_url and not self.database_url:
+            raise ValueError("EPIFILL_BROKER_URL needs EPIFILL_DATABASE_URL, which workers share")
+        return self
+
+    @property
+    def resolved_database_url(self) -> str:
+        return self.database_url or f"sqlite:///{self.data_dir.resolve() / 'epifill.db'}"
