@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import epifill
-from epifill.contacts.population import Population, with_population
+from epifill.contacts.population import observed_part
 from epifill.contacts.temporal import Contacts
 
 FILES: dict[str, tuple[str, ...]] = {
@@ -31,8 +31,7 @@ _BETA_OVER_MU = {
 @cache
 def load(folder: Path, name: str) -> Contacts:
     """The people who took part, as a complete population."""
-    data = epifill.read(*(folder / name / file for file in FILES[name]))
-    return with_population(data, Population(total=len(data.roster.present)))[0]
+    return observed_part(epifill.read(*(folder / name / file for file in FILES[name])))
 
 
 def standard_epidemic(name: str, speed: float = 1) -> dict[str, Any]:

@@ -21,7 +21,7 @@ def main() -> None:
     theirs, ours, surrogate = medians(
         lambda: peer.seconds(point.beta, point.mu, 500),
         timed(lambda: simulator.run(point, Seed(0), range(10_000)), per=10_000),
-        timed(lambda: [Simulator(builder.build(rng)) for _ in range(20)], per=20),
+        timed(lambda: [Simulator(builder.build(rng)).index for _ in range(20)], per=20),
     )
     rows = [
         [peer.name, f"{1 / theirs:,.0f} runs/s", ""],

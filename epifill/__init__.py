@@ -16,6 +16,7 @@ _HOMES = {
     "read": "epifill.contacts.reading",
     "synthetic_school": "epifill.contacts.synthetic",
     "estimate": "epifill.studies.local",
+    "experiment": "epifill.studies.local",
     "simulate": "epifill.studies.local",
     "transform": "epifill.studies.local",
 }
@@ -25,6 +26,7 @@ __all__ = [
     "InputError",
     "ReconstructionError",
     "estimate",
+    "experiment",
     "read",
     "simulate",
     "synthetic_school",
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
     from epifill.base.errors import EpifillError, InputError, ReconstructionError
     from epifill.contacts.reading import read
     from epifill.contacts.synthetic import synthetic_school
-    from epifill.studies.local import estimate, simulate, transform
+    from epifill.studies.local import estimate, experiment, simulate, transform
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,7 @@ from app.api.models import Dataset, Page
 from epifill.contacts import writers
 from epifill.contacts.reading.assemble import read_dataset
 from epifill.contacts.reading.options import ReadOptions
+from epifill.contacts.statistics import Statistics, statistics_of
 from epifill.contacts.temporal import Contacts
 from epifill.store import datasets, jobs
 
@@ -81,6 +82,11 @@ def export_contacts(dataset_id: str, service: TheService) -> Table:
 def export_people(dataset_id: str, service: TheService) -> Table:
     """Tab-separated `id group observed`, with a header."""
     return Table([writers.people_text(_load(dataset_id, service).roster)])
+
+
+@router.get("/{dataset_id}/statistics")
+def get_statistics(dataset_id: str, service: TheService) -> Statistics:
+    return statistics_of(_load(dataset_id, service))
 
 
 def _load(dataset_id: str, service: TheService) -> Contacts:

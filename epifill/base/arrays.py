@@ -30,6 +30,11 @@ def offsets_of(counts: Ints) -> Ints:
     return offsets
 
 
+def positions_within(counts: Ints) -> Ints:
+    """0, 1, ... up to each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(offsets_of(counts)[:-1], counts)
+
+
 def pack(tree: Tree, *, compress: bool = True) -> bytes:
     """Write a tree as an .npz archive: its arrays, and JSON that says where each belongs."""
     arrays: dict[str, Any] = {}

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 from itertools import count, islice
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from epifill.base.arrays import Ints
 from epifill.base.errors import InputError, examples, quoted, suggestion
-from epifill.base.spec import Spec
+from epifill.base.spec import Spec, as_list
+from epifill.base.sweeps import one_or_many
 from epifill.contacts.links import Links
 from epifill.contacts.roster import NO_GROUP, Roster
 from epifill.contacts.temporal import Contacts
@@ -17,21 +18,33 @@ from epifill.contacts.temporal import Contacts
 MOST_PEOPLE = 10_000_000
 
 Headcount = Annotated[int, Field(ge=0, le=MOST_PEOPLE)]
-Participation = Annotated[float, Field(gt=0, le=1)]
+if TYPE_CHECKING:
+    Totals = int | list[int]
+    Participations = float | list[float]
+else:
+    Totals = one_or_many(Headcount)
+    Participations = one_or_many(Annotated[float, Field(gt=0, le=1)])
 
 
 class Population(Spec):
-    """How many people there are, observed or not. Give exactly one field."""
+    """How many people there are, observed or not. Give exactly one field; a list tries each."""
 
-    total: Headcount | None = None
+    total: Totals | None = None
     groups: dict[str, Headcount] | None = None
-    participation: Participation | None = None
+    participation: Participations | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if sum(way is not None for way in (self.total, self.groups, self.participation)) != 1:
             raise ValueError("give exactly one of total, groups and participation")
         return self
+
+    def each(self) -> list["Population"]:
+        if self.total is not None:
+            return [Population(total=total) for total in as_list(self.total)]
+        if self.participation is not None:
+            return [Population(participation=share) for share in as_list(self.participation)]
+        return [self]
 
 
 def with_population(data: Contacts, population: Population | None) -> tuple[Contacts, list[str]]:
@@ -41,11 +54,11 @@ def with_population(data: Contacts, population: Population | None) -> tuple[Cont
     roster = data.roster
     if population.groups is not None:
         sizes, warnings = _sizes_by_group(roster, population.groups)
+    elif population.total is not None:
+        sizes, warnings = _sizes_from_total(roster, as_list(population.total)[0])
     else:
-        total = population.total
-        if total is None:
-            total = round(min(len(roster.present) / (population.participation or 1), 1e18))
-        sizes, warnings = _sizes_from_total(roster, total)
+        total = len(roster.present) / as_list(population.participation or 1.0)[0]
+        sizes, warnings = _sizes_from_total(roster, round(min(total, 1e15)))
     if sum(sizes.values()) > MOST_PEOPLE:
         raise InputError(f"The population is above the limit of {MOST_PEOPLE:,} people.")
     return _resized(data, sizes), warnings
@@ -129,3 +142,12 @@ def _resized(data: Contacts, sizes: dict[str, int]) -> Contacts:
     index = np.cumsum(keep) - 1
     links = Links(index[data.links.first], index[data.links.second])
     return replace(data, roster=extended, links=links)
+
+
+def observed_part(data: Contacts) -> Contacts:
+    """The record as a complete population of those who took part."""
+    roster = data.roster
+    if len(roster.missing) == 0:
+        return data
+    sizes = roster.group_sizes(roster.present).tolist()
+    return _resized(data, dict(zip(roster.group_names, sizes, strict=True)))

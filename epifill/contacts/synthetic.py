@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epifill.base.arrays import Ints, offsets_of
+from epifill.base.arrays import Ints, positions_within
 from epifill.base.units import DAY, HOUR
 from epifill.contacts.clock import Clock
 from epifill.contacts.links import Links
@@ -39,8 +39,7 @@ def synthetic_school(
     durations = np.minimum(rng.zipf(2.3, len(link)), _LONGEST_EPISODE)
     starts = _episode_starts(len(link), days, rng)
 
-    into_episode = np.arange(durations.sum()) - np.repeat(offsets_of(durations)[:-1], durations)
-    steps = np.repeat(starts, durations) + into_episode
+    steps = np.repeat(starts, durations) + positions_within(durations)
     link = np.repeat(link, durations)
     origin = _OPENS + float(steps.min()) * _RESOLUTION
     steps -= steps.min()

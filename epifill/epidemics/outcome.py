@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Floats, Ints
+from epifill.epidemics.endemic import Endemic, endemic_of
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 
@@ -23,15 +24,20 @@ class Outcome(BaseModel):
     standard_errors: dict[str, float | None] = Field(description="Monte Carlo error of each mean.")
 
 
-def outcome_of(tally: Tally, epidemic: Epidemic) -> Outcome:
-    batch, reached, runs = tally.sizes.T
+AnyOutcome = Outcome | Endemic
+
+
+def outcome_of(tally: Tally, epidemic: Epidemic) -> AnyOutcome:
+    if epidemic.model == "sis":
+        return endemic_of(tally)
+    batch, reached, runs = tally.columns("sizes")
     size = reached / tally.people
     large = size > epidemic.large_threshold
     means = {
         "mean_size": mean_and_error(batch, size, runs),
         "p_large": mean_and_error(batch, large * 1.0, runs),
         "mean_large_size": mean_and_error(batch[large], size[large], runs[large]),
-        "r0": mean_and_error(*tally.offspring.T),
+        "r0": mean_and_error(*tally.columns("offspring")),
     }
     return Outcome.model_validate(
         {
@@ -44,7 +50,9 @@ def outcome_of(tally: Tally, epidemic: Epidemic) -> Outcome:
     )
 
 
-def mean_and_error(batch: Ints, values: Floats, runs: Ints) -> tuple[float | None, float | None]:
+def mean_and_error(
+    batch: Ints, values: Floats | Ints, runs: Floats
+) -> tuple[float | None, float | None]:
     """Runs on one surrogate are alike, so the error is at least what the batches' spread shows."""
     total = int(runs.sum())
     if total == 0:

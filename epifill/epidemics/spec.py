@@ -22,7 +22,7 @@ else:
 class Epidemic(Spec):
     """A disease. A list for `beta`, `mu` or `infectious_period` sweeps the grid."""
 
-    model: Literal["sir"] = "sir"
+    model: Literal["sir", "sis"] = "sir"
     beta: Rates = Field(description="Infections per second of contact.")
     mu: Rates | None = Field(None, description="Recoveries per second.")
     infectious_period: Periods | None = Field(None, description='In place of `mu`: "3d".')
@@ -34,6 +34,8 @@ class Epidemic(Spec):
     def _one_recovery(self) -> Self:
         if (self.mu is None) == (self.infectious_period is None):
             raise ValueError("give either mu or infectious_period")
+        if self.model == "sis" and not self.loop:
+            raise ValueError("SIS is measured in its stationary state, so the record must loop")
         return self
 
     def points(self) -> list["Point"]:

@@ -1,4 +1,4 @@
-"""What is kept of many runs: counts that add up exactly, in any order."""
+"""What is kept of many runs: sums, which can be merged."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,47 +6,61 @@ from typing import Self
 
 import numpy as np
 
-from epifill.base.arrays import Ints
+from epifill.base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Sparse histograms, as rows of (batch, value, number of runs).
+    """Named sparse tables, each with rows of (batch, entry, sum).
 
     A *batch* is the runs on one network, such as one surrogate.
     """
 
     people: int
-    sizes: Ints
-    offspring: Ints
+    tables: dict[str, Floats]
 
     @classmethod
-    def of(cls, people: int, batch: int, sizes: Ints, offspring: Ints) -> Self:
-        return cls(people, _rows(batch, sizes), _rows(batch, offspring))
+    def of(cls, people: int, batch: int, **sums: Ints | Floats) -> Self:
+        return cls(people, {name: _rows(batch, dense) for name, dense in sums.items()})
 
     @classmethod
     def total(cls, tallies: Sequence[Self]) -> Self:
-        return cls(
-            tallies[0].people,
-            _summed([tally.sizes for tally in tallies]),
-            _summed([tally.offspring for tally in tallies]),
-        )
+        names = tallies[0].tables
+        tables = {name: _summed([tally.tables[name] for tally in tallies]) for name in names}
+        return cls(tallies[0].people, tables)
+
+    def columns(self, name: str) -> tuple[Ints, Ints, Floats]:
+        batch, entry, sums = self.tables[name].T
+        return batch.astype(np.int64), entry.astype(np.int64), sums
+
+    def pooled(self, name: str, length: int) -> Floats:
+        _, entry, sums = self.columns(name)
+        return np.bincount(entry, sums, minlength=length) * 1.0
 
     @property
     def size_counts(self) -> Ints:
-        counts = np.zeros(self.people + 1, np.int64)
-        np.add.at(counts, self.sizes[:, 1], self.sizes[:, 2])
-        return counts
+        return self.pooled("sizes", self.people + 1).astype(np.int64)
+
+    def batches(self) -> dict[int, Self]:
+        """Each batch on its own."""
+        numbers = np.unique(self.tables["sizes"][:, 0])
+        split = {}
+        for name, rows in self.tables.items():
+            starts, ends = (np.searchsorted(rows[:, 0], numbers + past) for past in (0, 1))
+            split[name] = [rows[start:end] for start, end in zip(starts, ends, strict=True)]
+        return {
+            int(number): type(self)(self.people, {name: split[name][k] for name in split})
+            for k, number in enumerate(numbers)
+        }
 
 
-def _rows(batch: int, histogram: Ints) -> Ints:
-    values = np.flatnonzero(histogram)
-    return np.column_stack([np.full(len(values), batch), values, histogram[values]])
+def _rows(batch: int, dense: Ints | Floats) -> Floats:
+    entries = np.flatnonzero(dense)
+    return np.column_stack([np.full(len(entries), float(batch)), entries, dense.ravel()[entries]])
 
 
-def _summed(tables: list[Ints]) -> Ints:
+def _summed(tables: list[Floats]) -> Floats:
     rows = np.concatenate(tables)
-    keys, row_of = np.unique(rows[:, 0] << 32 | rows[:, 1], return_inverse=True)
-    counts = np.zeros(len(keys), np.int64)
-    np.add.at(counts, row_of, rows[:, 2])
-    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF, counts])
+    batch, entry = rows[:, :2].astype(np.int64).T
+    keys, row_of = np.unique(batch << 32 | entry, return_inverse=True)
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF, np.bincount(row_of, rows[:, 2]) * 1.0])

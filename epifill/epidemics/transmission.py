@@ -1,7 +1,6 @@
 """Whom one case infects, and when: two exact ways to sample the same Poisson process.
 
 A *position* counts contacts along a time-sorted list, with a fraction for the time into one.
-A *lap* is one pass through the record, and a *phase* the time into a lap.
 """
 
 import numpy as np
@@ -10,9 +9,8 @@ from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, exponential
 from epifill.epidemics.disease import Disease
 from epifill.epidemics.index import Index, position_after, position_before
+from epifill.epidemics.laps import divide
 from epifill.epidemics.queue import Queue, schedule
-
-_ALMOST_ONE = 1 - 2.0**-20
 
 
 @inlined
@@ -21,8 +19,8 @@ def transmit(
 ) -> None:
     """Schedule the infections that `case` causes while infectious, from `onset` to `end`."""
     person = index.people[case]
-    lap, phase = _divide(onset, index.length)
-    last_lap, last_phase = _divide(min(end, 1e300), index.length)
+    lap, phase = divide(onset, index.length)
+    last_lap, last_phase = divide(min(end, 1e300), index.length)
     begin = position_before(index, person, int(phase))
     stop = (last_lap - lap) * person["contacts"] + position_after(index, person, int(last_phase))
     if stop - begin <= person["ties"] * disease.gap:
@@ -48,7 +46,7 @@ def _along_contacts(
     position = begin + exponential(rng) * disease.gap
     while position < stop:
         if position >= person["contacts"]:
-            laps, position = _divide(position, person["contacts"])
+            laps, position = divide(position, person["contacts"])
             lap += laps
             stop -= laps * person["contacts"]
         contact = index.contacts[person["contacts_from"] + int(position)]
@@ -83,15 +81,7 @@ def _link_by_link(
             position += phase - int(phase)
         if position == np.inf:
             continue
-        laps, position = _divide(position, len(steps))
+        laps, position = divide(position, len(steps))
         time = (lap + laps) * index.length + steps[int(position)] + (position - int(position))
         if time < deadline:
             schedule(queue, tie["partner"], max(time, onset))
-
-
-@inlined
-def _divide(amount: float, length: int) -> tuple[float, float]:
-    """Whole laps and the rest, which stays in range even when `amount` is too large to be exact."""
-    laps = np.floor(amount / length)
-    rest = amount - laps * length
-    return laps, rest if 0 <= rest < length else length - 1 + _ALMOST_ONE

@@ -14,5 +14,8 @@ class Loss(Spec):
     def check(self, data: Contacts) -> None:
         """Raise `InputError` if the loss is sure to fail on these data."""
 
+    def warnings(self) -> list[str]:
+        return []
+
     @abstractmethod
     def apply(self, data: Contacts, rng: Generator) -> Contacts: ...

@@ -8,7 +8,7 @@ from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
-from epifill.epidemics.simulator import Simulator
+from epifill.epidemics.simulator import Simulator, check
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
 
@@ -22,7 +22,10 @@ def plan_blocks(
 
     A *series* names the runs that add up to one outcome at each point.
     """
-    prepare, per_run = seconds_to_prepare(data), seconds_per_run(data)
+    for point in points:
+        check(point, data)
+    prepare = seconds_to_prepare(data)
+    per_run = max(seconds_per_run(data, point) for point in points)
     budget = max(CHUNK_SECONDS, 4 * prepare)
     runs_each = -(-runs // networks)
     per_point = runs_each * per_run + 2e-4

@@ -4,6 +4,7 @@ from typing import Any
 
 from epifill.contacts.temporal import Contacts
 from epifill.studies.estimate import Estimation
+from epifill.studies.experiment import Experiment
 from epifill.studies.simulate import Simulation
 from epifill.studies.specs import JobSpec
 from epifill.studies.study import Study
@@ -11,6 +12,7 @@ from epifill.studies.transform import Transformation
 
 _STUDIES: dict[str, type[Study[Any]]] = {
     "estimate": Estimation,
+    "experiment": Experiment,
     "simulate": Simulation,
     "transform": Transformation,
 }

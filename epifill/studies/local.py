@@ -12,7 +12,7 @@ from epifill.base.errors import InputError
 from epifill.base.spec import explain
 from epifill.contacts.temporal import Contacts
 from epifill.studies.kinds import study_of
-from epifill.studies.results import EstimateResult, SimulateResult
+from epifill.studies.results import EstimateResult, ExperimentResult, SimulateResult
 from epifill.studies.specs import JOB_SPEC
 from epifill.studies.study import Finished
 
@@ -25,6 +25,11 @@ def simulate(data: Contacts, **spec: Any) -> SimulateResult:
 def estimate(data: Contacts, **spec: Any) -> EstimateResult:
     """Fill in what is missing, and give the risk before and after."""
     return cast(EstimateResult, _run("estimate", data, spec).result)
+
+
+def experiment(data: Contacts, **spec: Any) -> ExperimentResult:
+    """Take the data as the truth, lose part of them, and score each method."""
+    return cast(ExperimentResult, _run("experiment", data, spec).result)
 
 
 def transform(data: Contacts, **spec: Any) -> Contacts:

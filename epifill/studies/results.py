@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, TypeAdapter
 
-from epifill.epidemics.outcome import Outcome
+from epifill.epidemics.outcome import AnyOutcome
 
 
 class Provenance(BaseModel):
@@ -20,12 +20,22 @@ class BaseResult(BaseModel):
     warnings: list[str]
 
 
+class Threshold(BaseModel):
+    series: str
+    parameters: dict[str, float] = Field(description="Those of its points, less beta.")
+    beta: float | None = Field(description="Null when the sweep does not bracket it.")
+
+
+class EpidemicResult(BaseResult):
+    thresholds: list[Threshold] = Field(description="For SIS swept over beta.")
+
+
 class SimulatePoint(BaseModel):
     parameters: dict[str, float]
-    outcome: Outcome
+    outcome: AnyOutcome
 
 
-class SimulateResult(BaseResult):
+class SimulateResult(EpidemicResult):
     kind: Literal["simulate"] = "simulate"
     points: list[SimulatePoint]
 
@@ -41,12 +51,12 @@ class Reconstruction(BaseModel):
 
 class EstimatePoint(BaseModel):
     parameters: dict[str, float]
-    observed: Outcome
-    corrected: Outcome
+    observed: AnyOutcome
+    corrected: AnyOutcome
     reconstruction: Reconstruction
 
 
-class EstimateResult(BaseResult):
+class EstimateResult(EpidemicResult):
     kind: Literal["estimate"] = "estimate"
     method: str = Field(description="The method that was used.")
     method_options: dict[str, Any]
@@ -54,10 +64,50 @@ class EstimateResult(BaseResult):
     points: list[EstimatePoint]
 
 
+class Spread(BaseModel):
+    """The median over the repeats, and the range that holds 90% of them."""
+
+    median: float
+    low: float
+    high: float
+
+
+class Score(BaseModel):
+    """Of the repeats that did not fail; null if all did."""
+
+    outcome: AnyOutcome | None = Field(default=None, description="All repeats pooled.")
+    error_pooled: float | None = Field(default=None, description="Distance from the truth.")
+    error_each: float | None = Field(default=None, description="Mean distance of one repeat.")
+    failure_rate: float
+    failures: dict[str, int] = Field(description="Repeats that failed, by cause.")
+    contact_time_ratio: float | None = Field(default=None, description="To the true total.")
+    similarity: dict[str, Spread] = Field(default={}, description="Of the contact matrices.")
+
+
+class Scenario(BaseModel):
+    loss: dict[str, Any]
+    observed: Score
+    methods: dict[str, Score]
+
+
+class ExperimentPoint(BaseModel):
+    parameters: dict[str, float]
+    truth: AnyOutcome
+    scenarios: list[Scenario]
+
+
+class ExperimentResult(EpidemicResult):
+    kind: Literal["experiment"] = "experiment"
+    points: list[ExperimentPoint]
+
+
 class TransformResult(BaseResult):
     kind: Literal["transform"] = "transform"
     dataset: str = Field(description="The ID of the new dataset.")
 
 
-Result = Annotated[EstimateResult | SimulateResult | TransformResult, Field(discriminator="kind")]
+Result = Annotated[
+    EstimateResult | ExperimentResult | SimulateResult | TransformResult,
+    Field(discriminator="kind"),
+]
 RESULT: TypeAdapter[Result] = TypeAdapter(Result)

@@ -8,6 +8,7 @@ from epifill.studies.blocks import add_up, plan_blocks, run_block
 from epifill.studies.results import SimulatePoint, SimulateResult
 from epifill.studies.specs import SimulateSpec
 from epifill.studies.study import Finished, Study
+from epifill.studies.thresholds import thresholds_of
 
 
 class Simulation(Study[SimulateSpec]):
@@ -26,11 +27,13 @@ class Simulation(Study[SimulateSpec]):
             )
             for k, point in enumerate(epidemic.points())
         ]
-        warnings = []
+        thresholds, warnings = thresholds_of(("outcome", p.parameters, p.outcome) for p in points)
         if missing := len(self.data.roster.missing):
             warnings.append(
                 f"{missing} unobserved people were left out, so the risk is understated; "
                 'a job of kind "estimate" corrects for them.'
             )
-        provenance = self.provenance()
-        return Finished(SimulateResult(points=points, warnings=warnings, provenance=provenance))
+        result = SimulateResult(
+            points=points, thresholds=thresholds, warnings=warnings, provenance=self.provenance()
+        )
+        return Finished(result)

@@ -29,9 +29,27 @@ def csv_of(result: Mapping[str, Any]) -> str:
 def _rows(point: Mapping[str, Any]) -> Iterator[Row]:
     if "outcome" in point:
         yield _outcome_cells(point["outcome"])
+    elif "truth" in point:
+        yield {"loss": None, "series": "truth"} | _outcome_cells(point["truth"])
+        for scenario in point["scenarios"]:
+            for series, score in {"observed": scenario["observed"], **scenario["methods"]}.items():
+                yield {"loss": loss_label(scenario["loss"]), "series": series} | _score_cells(score)
     else:
         yield {"series": "observed"} | _outcome_cells(point["observed"])
         yield {"series": "corrected"} | _outcome_cells(point["corrected"])
+
+
+def loss_label(loss: Mapping[str, Any]) -> str:
+    options = (
+        f"{name}={value}" for name, value in loss.items() if name != "op" and value is not None
+    )
+    return " ".join([loss["op"], *options])
+
+
+def _score_cells(score: Mapping[str, Any]) -> Row:
+    cells = _outcome_cells(score["outcome"]) if score["outcome"] else {}
+    cells |= {name: value for name, value in score.items() if isinstance(value, float)}
+    return cells | {f"{name}_similarity": s["median"] for name, s in score["similarity"].items()}
 
 
 def _outcome_cells(outcome: Mapping[str, Any]) -> Row:

@@ -48,7 +48,7 @@ class Transformation(Study[TransformSpec]):
         seed = self.seed.at("step", number)
         if not isinstance(step, Reconstruct):
             step.check(data)
-            return step.apply(data, seed.generator()), []
+            return step.apply(data, seed.generator()), step.warnings()
         whole, warnings = with_population(data, step.population)
         builder = step.method.fit(whole)
         return draw_surrogate(builder, seed), warnings + builder.warnings

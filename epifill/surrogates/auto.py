@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Literal
 
+from numpy.random import default_rng
+
 from epifill.base.errors import ReconstructionError
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import Builder, Method
@@ -16,7 +18,9 @@ class Auto(Method):
 
     def fit(self, data: Contacts) -> Builder:
         try:
-            return replace(WST().fit(data), reason="People are missing from a temporal record.")
+            builder = WST().fit(data)
+            builder.build(default_rng(0))
+            return replace(builder, reason="People are missing from a temporal record.")
         except ReconstructionError as failure:
             reason = f"wst cannot be used ({failure}), so groups were ignored."
             return replace(WT().fit(data), reason=reason, warnings=[reason])

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from epifill.base.arrays import Bools
+from epifill.base.arrays import Bools, Ints
 from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
+from epifill.contacts.roster import Roster
+from epifill.contacts.scatter import scatter
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import Builder, Method
@@ -30,11 +32,14 @@ class GenoisMethod(Method):
     def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
         """For each kind of link, a source of timelines modelled on the observed ones."""
 
+    def wiring(self, roster: Roster, data: Contacts) -> Wiring:
+        return Wiring(roster, data.links, keep_transitivity=False)
+
     def fit(self, data: Contacts) -> Builder:
         roster = data.roster if self.uses_groups else data.roster.ungrouped()
         if len(data.links) == 0:
             raise NoLinkStatistics("No contact was observed.")
-        wiring = Wiring(roster, data.links)
+        wiring = self.wiring(roster, data)
         within = data.links.within(roster.group)
         grouped = np.count_nonzero(roster.group_sizes()) > 1
         if grouped and (within.all() or not within.any()):
@@ -52,6 +57,39 @@ class GenoisMethod(Method):
             return data.completed_with(links.take(np.argsort(~inside, kind="stable")), timelines)
 
         return Builder(self, build)
+
+
+class Zero(GenoisMethod):
+    """Keeps the density and the mean weight. Contacts fall on random steps."""
+
+    name: Literal["0"] = "0"
+    uses_groups = False
+
+    def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
+        def source(links: int, rng: Generator) -> Timelines:
+            rounded_at_random = (data.weights.mean() + rng.random(links)).astype(np.int64)
+            return scatter(rounded_at_random, data.clock.active_steps, rng)
+
+        return [source]
+
+
+class WeightedMethod(GenoisMethod):
+    def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
+        return [_scattered(data.weights[kind], data.clock.active_steps) for kind in kinds]
+
+
+class W(WeightedMethod):
+    """Keeps the density and the distribution of weights. Contacts fall on random steps."""
+
+    name: Literal["w"] = "w"
+    uses_groups = False
+
+
+class WS(WeightedMethod):
+    """As `w`, with the mixing between groups."""
+
+    name: Literal["ws"] = "ws"
+    uses_groups = True
 
 
 class BurstyMethod(GenoisMethod):
@@ -80,4 +118,12 @@ class WST(BurstyMethod):
     """As `wt`, with the mixing between groups. With no groups it is `wt`."""
 
     name: Literal["wst"] = "wst"
+    transitivity: bool = Field(False, description="Also keep the share of closed triangles.")
     uses_groups = True
+
+    def wiring(self, roster: Roster, data: Contacts) -> Wiring:
+        return Wiring(roster, data.links, keep_transitivity=self.transitivity)
+
+
+def _scattered(weights: Ints, length: int) -> TimelineSource:
+    return lambda links, rng: scatter(rng.choice(weights, links), length, rng)

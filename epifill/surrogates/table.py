@@ -9,6 +9,9 @@ from epifill.surrogates import auto, genois
 # fmt: off
 _Methods = (
     auto.Auto
+    | genois.Zero
+    | genois.W
+    | genois.WS
     | genois.WT
     | genois.WST
 )
@@ -18,7 +21,8 @@ METHOD_NAMES = tuple(method.model_fields["name"].default for method in get_args(
 
 
 def _by_name(given: Any) -> Any:
-    return {"name": given} if isinstance(given, str) else given
+    is_name = isinstance(given, str) or (type(given) is int and given == 0)
+    return {"name": str(given)} if is_name else given
 
 
 _Tagged = Annotated[_Methods, Field(discriminator="name")]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from epifill.base.arrays import Ints, offsets_of
+from epifill.base.arrays import Bools, Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
-from epifill.base.draws import Stream, below, pick, stream_from
+from epifill.base.draws import Stream, below, pick, stream_from, uniform
 from epifill.base.errors import examples, quoted
+from epifill.contacts.graph import density, triangles_and_triples
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import Roster
 from epifill.surrogates.failures import GroupIsolated, GroupUnobserved, LinksExhausted
@@ -35,10 +36,11 @@ class Graph(NamedTuple):
     ends: Ints
     previous: Ints
     latest: Ints
+    degree: Ints
 
 
 class Wiring:
-    def __init__(self, roster: Roster, observed: Links) -> None:
+    def __init__(self, roster: Roster, observed: Links, *, keep_transitivity: bool) -> None:
         self._roster, self._observed = roster, observed
         sources = roster.group[np.r_[observed.first, observed.second]]
         targets = roster.group[np.r_[observed.second, observed.first]]
@@ -50,20 +52,24 @@ class Wiring:
             targets[np.argsort(sources, kind="stable")],
             offsets_of(link_ends),
         )
-        density = len(observed) / max(pairs_among(len(roster.present)), 1)
-        self._new_links = round(density * pairs_among(len(roster))) - len(observed)
+        self._links = round(density(observed, roster) * pairs_among(len(roster)))
+        self._closed = self._triples = 0
+        if keep_transitivity:
+            closed, triples = triangles_and_triples(observed, len(roster))
+            self._closed, self._triples = int(closed.sum()), int(triples.sum())
 
     def draw(self, rng: Generator) -> Links:
-        known = 2 * len(self._observed)
-        ends = np.empty(known + 2 * self._new_links, np.int32)
+        roster, known = self._roster, 2 * len(self._observed)
+        ends = np.empty(2 * self._links, np.int32)
         ends[:known] = np.column_stack([self._observed.first, self._observed.second]).ravel()
-        graph = Graph(ends, np.empty_like(ends), np.full(len(self._roster), _NOBODY, np.int32))
-        stuck = _wire(graph, known, self._roster.missing, self._mixing, stream_from(rng))
+        latest = np.full(len(roster), _NOBODY, np.int32)
+        graph = Graph(ends, np.empty_like(ends), latest, np.zeros_like(latest))
+        counts = self._closed, self._triples
+        stuck = _wire(graph, known, roster.missing, self._mixing, *counts, stream_from(rng))
         if stuck != _NOBODY:
-            group = quoted(self._roster.group_names[self._roster.group[stuck]])
             raise LinksExhausted(
-                f"An unobserved member of {group} is already linked to everyone in the groups "
-                "that it mixes with, so the density cannot be kept."
+                f"An unobserved member of {quoted(roster.group_names[roster.group[stuck]])} is "
+                "already linked to everyone in the groups that it mixes with."
             )
         return Links.between(ends[known::2], ends[known + 1 :: 2])
 
@@ -78,24 +84,36 @@ def _check_groups(roster: Roster, link_ends: Ints) -> None:
 
 
 @kernel
-def _wire(graph: Graph, known: int, missing: Ints, mixing: Mixing, rng: Stream) -> int:
-    """Fill the graph's remaining ends. Return the person at whom it got stuck, if any."""
+def _wire(
+    graph: Graph, known: int, missing: Ints, mixing: Mixing, closed: int, triples: int, rng: Stream
+) -> int:
+    """Fill the graph's remaining ends, and return the person at whom it got stuck, if any.
+
+    Unless `triples` is 0, steer the share of them that are closed to what it was at the start.
+    """
     for end in range(known):
         _attach(graph, end, graph.ends[end])
-    linked = np.full(len(mixing.group), _NOBODY, np.int32)
+    steering, transitivity = triples > 0, closed / max(triples, 1)
+    taken, shared = np.zeros(len(mixing.group), np.bool_), np.zeros(len(mixing.group), np.int32)
     free = np.diff(mixing.members_from)
     end = known
     while end < len(graph.ends):
         person = pick(rng, missing)
-        _mark_neighbours(graph, person, mixing.group, linked, free, person, -1)
+        _mark_taken(graph, person, mixing.group, taken, free, True)
         group = _target_group(mixing, mixing.group[person], free, rng)
+        partner = _NOBODY
         if group != _NOBODY:
             members = mixing.members[mixing.members_from[group] : mixing.members_from[group + 1]]
-            partner = pick(rng, members)
-            while linked[partner] == person:
-                partner = pick(rng, members)
-        _mark_neighbours(graph, person, mixing.group, linked, free, _NOBODY, +1)
-        if group != _NOBODY:
+            partner = _anyone_free(members, taken, rng)
+            if steering:
+                _count_shared(graph, person, shared, +1)
+                shortfall = 1 - closed / max(transitivity * triples, 1e-9)
+                partner = _steered(members, taken, shared, shortfall, partner, rng)
+                closed += 3 * shared[partner]
+                triples += graph.degree[person] + graph.degree[partner]
+                _count_shared(graph, person, shared, -1)
+        _mark_taken(graph, person, mixing.group, taken, free, False)
+        if partner != _NOBODY:
             _attach(graph, end, person)
             _attach(graph, end + 1, partner)
             end += 2
@@ -108,18 +126,18 @@ def _wire(graph: Graph, known: int, missing: Ints, mixing: Mixing, rng: Stream) 
 def _attach(graph: Graph, end: int, person: int) -> None:
     graph.ends[end], graph.previous[end] = person, graph.latest[person]
     graph.latest[person] = end
+    graph.degree[person] += 1
 
 
 @inlined
-def _mark_neighbours(
-    graph: Graph, person: int, group: Ints, linked: Ints, free: Ints, mark: int, change: int
-) -> None:
-    """Mark the person and their neighbours, and keep count of who is left in each group."""
-    linked[person] = mark
+def _mark_taken(graph: Graph, person: int, group: Ints, taken: Bools, free: Ints, on: bool) -> None:
+    """Mark or unmark the person and their neighbours, and count who is left in each group."""
+    change = -1 if on else 1
+    taken[person] = on
     free[group[person]] += change
     end = graph.latest[person]
     while end != _NOBODY:
-        linked[graph.ends[end ^ 1]] = mark
+        taken[graph.ends[end ^ 1]] = on
         free[group[graph.ends[end ^ 1]]] += change
         end = graph.previous[end]
 
@@ -128,15 +146,53 @@ def _mark_neighbours(
 def _target_group(mixing: Mixing, source: int, free: Ints, rng: Stream) -> int:
     """Draw from the source group's row of the contact matrix, among groups with someone free."""
     targets = mixing.targets[mixing.targets_from[source] : mixing.targets_from[source + 1]]
-    first_try = pick(rng, targets)
-    if free[first_try]:
-        return first_try
-    open_ends = 0
-    for group in targets:
-        open_ends += free[group] > 0
-    chosen = below(rng, open_ends)
-    for group in targets:
-        chosen -= free[group] > 0
-        if chosen < 0:
+    for _ in range(20):
+        group = pick(rng, targets)
+        if free[group]:
             return group
-    return _NOBODY
+    chosen, seen = _NOBODY, 0
+    for group in targets:
+        seen += free[group] > 0
+        if free[group] and below(rng, seen) == 0:
+            chosen = group
+    return chosen
+
+
+@inlined
+def _anyone_free(members: Ints, taken: Bools, rng: Stream) -> int:
+    while True:
+        member = pick(rng, members)
+        if not taken[member]:
+            return member
+
+
+@inlined
+def _count_shared(graph: Graph, person: int, shared: Ints, change: int) -> None:
+    """Count, for everyone, the neighbours that they share with the person."""
+    end = graph.latest[person]
+    while end != _NOBODY:
+        onward = graph.latest[graph.ends[end ^ 1]]
+        while onward != _NOBODY:
+            shared[graph.ends[onward ^ 1]] += change
+            onward = graph.previous[onward]
+        end = graph.previous[end]
+
+
+@inlined
+def _steered(
+    members: Ints, taken: Bools, shared: Ints, shortfall: float, fallback: int, rng: Stream
+) -> int:
+    """A free member who closes a triangle if those are short, and else one who closes none.
+
+    In a dense network nearly everyone closes one, and a uniform pick among them falls ever further
+    behind. So the greater the shortfall, the more it favours those who close many.
+    """
+    chosen, total = fallback, 0.0
+    preference = min(max(shortfall * 100, 0.0), 8.0)
+    for member in members:
+        if not taken[member] and (shared[member] > 0) == (shortfall > 0):
+            weight = float(max(shared[member], 1)) ** preference
+            total += weight
+            if uniform(rng) * total < weight:
+                chosen = member
+    return chosen

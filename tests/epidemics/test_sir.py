@@ -30,7 +30,7 @@ def test_sizes_and_offspring_agree_with_temporal_gillespie(beta, mu, loop):
     tally = Simulator(data).run(point, Seed(1), range(RUNS))
     sizes, offspring = sir_histograms(data, beta, mu, loop, runs=4000)
     assert_same_distribution(tally.size_counts, sizes)
-    assert_same_distribution(np.bincount(tally.offspring[:, 1], tally.offspring[:, 2]), offspring)
+    assert_same_distribution(tally.pooled("offspring", 9), offspring)
 
 
 @pytest.mark.parametrize("beta", [0.001, 0.05, 2])
@@ -84,8 +84,10 @@ def test_splitting_the_runs_changes_nothing(school):
     simulator = Simulator(school)
     whole = simulator.run(point, Seed(5), range(500))
     parts = [simulator.run(point, Seed(5), runs) for runs in (range(123, 500), range(123))]
-    assert np.array_equal(Tally.total(parts).sizes, whole.sizes)
-    assert not np.array_equal(simulator.run(point, Seed(6), range(500)).sizes, whole.sizes)
+    assert np.array_equal(Tally.total(parts).size_counts, whole.size_counts)
+    assert not np.array_equal(
+        simulator.run(point, Seed(6), range(500)).size_counts, whole.size_counts
+    )
 
 
 def test_standard_errors_match_the_scatter_between_seeds(sample):

@@ -45,3 +45,22 @@ def sir(pairs, people, beta, mu, loop, rng):
         else:
             infectious.remove(rng.choice(infectious))
     return len(reached), offspring
+
+
+def sis_prevalence(pairs, people, beta, mu, steps, rng):
+    """From everyone ill, the mean share ill over the last four fifths of the steps."""
+    ill, seen = list(range(people)), []
+    for step in range(steps):
+        now = 0.0
+        while ill:
+            at_risk = [j for i, j in pairs[step % len(pairs)] if i in ill and j not in ill]
+            rate = beta * len(at_risk) + mu * len(ill)
+            now += rng.expovariate(rate)
+            if now > 1:
+                break
+            if rng.random() * rate < beta * len(at_risk):
+                ill.append(rng.choice(at_risk))
+            else:
+                ill.remove(rng.choice(ill))
+        seen.append(len(ill) / people)
+    return np.mean(seen[steps // 5 :])

@@ -41,6 +41,13 @@ def test_an_export_uploads_again_unchanged(api, sample):
     assert api.upload(files=files)["hash"] == first["hash"]
 
 
+def test_statistics_are_served(api, sample):
+    dataset = api.upload(sample)
+    found = api.get(f"/v1/datasets/{dataset['id']}/statistics").json()
+    assert sum(found["activity"]["contacts"]) == dataset["contacts"]
+    assert found["contact_matrices"]["groups"] == list(dataset["groups"])
+
+
 def test_datasets_are_paged_and_deleted(api_on_each_database):
     api = api_on_each_database
     names = ["a", "'); DROP TABLE datasets; --", "c\0"]

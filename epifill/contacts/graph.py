@@ -1,0 +1,77 @@
+"""Measures of the aggregated network: who ever met whom."""
+
+import numpy as np
+
+from epifill.base.arrays import Floats, Ints, offsets_of
+from epifill.base.compiled import kernel
+from epifill.contacts.links import Links, pairs_among
+from epifill.contacts.roster import Roster
+
+
+def density(links: Links, roster: Roster) -> float:
+    return len(links) / max(pairs_among(len(roster.present)), 1)
+
+
+def adjacency(links: Links, people: int) -> tuple[Ints, Ints]:
+    """Everyone's neighbours, person by person, and where each person's begin."""
+    order = np.argsort(np.r_[links.first, links.second], kind="stable")
+    return np.r_[links.second, links.first][order], offsets_of(links.degrees(people))
+
+
+def triangles_and_triples(links: Links, people: int) -> tuple[Ints, Ints]:
+    """For each person: the linked pairs of their neighbours, and all such pairs."""
+    degrees = links.degrees(people)
+    return _triangles(*adjacency(links, people)), degrees * (degrees - 1) // 2
+
+
+def transitivity(links: Links, people: int) -> float:
+    triangles, triples = triangles_and_triples(links, people)
+    return float(triangles.sum() / max(triples.sum(), 1))
+
+
+def clustering(links: Links, roster: Roster) -> float:
+    """The mean over the observed; someone with fewer than two links counts as 0."""
+    triangles, triples = triangles_and_triples(links, len(roster))
+    return float((triangles / np.maximum(triples, 1))[roster.present].mean())
+
+
+def group_totals(links: Links, roster: Roster, weights: Ints | Floats | None = None) -> Floats:
+    """Links (or their weights) summed for each pair of groups, as a symmetric matrix."""
+    groups = len(roster.group_names)
+    cells = roster.group[links.first].astype(np.int64) * groups + roster.group[links.second]
+    totals = np.bincount(cells, weights, minlength=groups**2).reshape(groups, groups) * 1.0
+    return totals + totals.T - np.diag(np.diag(totals))
+
+
+def possible_pairs(sizes: Ints) -> Ints:
+    pairs = np.outer(sizes, sizes)
+    np.fill_diagonal(pairs, sizes * (sizes - 1) // 2)
+    return pairs
+
+
+def contact_matrix(links: Links, roster: Roster, weights: Ints | Floats | None = None) -> Floats:
+    """Links (or their weights) per observed pair, for each pair of groups; 0 if there is none."""
+    pairs = possible_pairs(roster.group_sizes(roster.present))
+    return group_totals(links, roster, weights) / np.maximum(pairs, 1)
+
+
+def cosine_similarity(one: Floats, other: Floats) -> float:
+    norms = np.sqrt((one * one).sum() * (other * other).sum())
+    return float((one * other).sum() / norms) if norms else 0.0
+
+
+@kernel
+def _triangles(neighbours: Ints, offsets: Ints) -> Ints:
+    people = len(offsets) - 1
+    triangles, friend_of = np.zeros(people, np.int64), np.full(people, -1, np.int32)
+    for person in range(people):
+        own = neighbours[offsets[person] : offsets[person + 1]]
+        for neighbour in own:
+            friend_of[neighbour] = person
+        for neighbour in own:
+            # Each link is looked at from its busier end, so that hubs cost no more than others.
+            theirs = neighbours[offsets[neighbour] : offsets[neighbour + 1]]
+            if (len(theirs), np.int64(neighbour)) < (len(own), person):
+                for third in theirs:
+                    triangles[third] += friend_of[third] == person
+    return triangles

@@ -1,0 +1,36 @@
+"""A record at a coarser resolution."""
+
+import math
+
+import numpy as np
+
+from epifill.base.errors import InputError
+from epifill.contacts.clock import MOST_STEPS, Clock
+from epifill.contacts.temporal import Contacts
+
+
+def steps_in(resolution: float, clock: Clock) -> int:
+    """How many of the clock's steps make one coarse step."""
+    factor = round(resolution / clock.resolution)
+    if factor < 1 or not math.isclose(factor * clock.resolution, resolution, rel_tol=1e-9):
+        raise InputError(
+            f"A resolution of {resolution:g} s is not a multiple of the dataset's "
+            f"{clock.resolution:g} s; try {max(factor, 1) * clock.resolution:g}."
+        )
+    if factor > MOST_STEPS:
+        raise InputError(f"A resolution of {resolution:g} s is far longer than the record.")
+    return factor
+
+
+def rebinned(data: Contacts, factor: int) -> Contacts:
+    """A pair is in contact in a coarse step if it was in any part of it."""
+    steps, first, second = data.records()
+    clock = _coarse_clock(data.clock, factor)
+    return Contacts.from_records(data.roster, clock, steps // factor, first, second)
+
+
+def _coarse_clock(clock: Clock, factor: int) -> Clock:
+    starts, ends = clock.periods[:, 0] // factor, -(-clock.periods[:, 1] // factor)
+    still_apart = starts[1:] > ends[:-1]
+    periods = np.column_stack([starts[np.r_[True, still_apart]], ends[np.r_[still_apart, True]]])
+    return Clock(clock.origin + (factor - 1) * clock.resolution, factor * clock.resolution, periods)

@@ -1,0 +1,113 @@
+"""Descriptive statistics of a dataset."""
+
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from epifill.base.arrays import Bools, Floats, Ints
+from epifill.contacts import graph
+from epifill.contacts.episodes import EpisodeTable
+from epifill.contacts.temporal import Contacts
+
+_ACTIVITY_BINS = 500
+MOST_GROUPS_IN_A_MATRIX = 500
+
+
+class Distribution(BaseModel):
+    """`counts[k]` is how often `values[k]` occurs."""
+
+    mean: float | None
+    median: float | None
+    values: list[float]
+    counts: list[int]
+
+    @classmethod
+    def of(cls, sample: Ints | Floats) -> Self:
+        if len(sample) == 0:
+            return cls(mean=None, median=None, values=[], counts=[])
+        values, counts = np.unique(sample, return_counts=True)
+        mean, median = float(sample.mean()), float(np.median(sample))
+        return cls(mean=mean, median=median, values=values.tolist(), counts=counts.tolist())
+
+
+class ByKindOfLink(BaseModel):
+    """With no groups, every link is within one."""
+
+    all: Distribution
+    within: Distribution
+    between: Distribution
+
+
+class ContactMatrices(BaseModel):
+    groups: list[str]
+    link_density: list[list[float]] = Field(description="Share of the pairs that are linked.")
+    time_density: list[list[float]] = Field(description="Mean seconds in contact of a pair.")
+
+
+class Activity(BaseModel):
+    periods: list[tuple[float, float]] = Field(description="First and last time of each.")
+    start: float
+    bin_seconds: float
+    contacts: list[int] = Field(description="Contacts in each bin from `start` on.")
+
+
+class Statistics(BaseModel):
+    """Of the observed. Times are in seconds, with the breaks cut out."""
+
+    density: float
+    clustering: float
+    transitivity: float
+    degrees: Distribution
+    weights: ByKindOfLink = Field(description="Total contact time of a link.")
+    contact_durations: ByKindOfLink = Field(description="Length of an episode.")
+    inter_contact_durations: ByKindOfLink = Field(description="Gap between a link's episodes.")
+    contacts_per_link: ByKindOfLink = Field(description="Episodes on a link.")
+    contact_matrices: ContactMatrices | None = Field(description="Null above 500 groups.")
+    activity: Activity
+
+
+def statistics_of(data: Contacts) -> Statistics:
+    roster, links, step = data.roster, data.links, data.clock.resolution
+    within, episodes = links.within(roster.group), EpisodeTable(data)
+
+    def by_kind(sample: Callable[[Bools], Ints | Floats]) -> ByKindOfLink:
+        kinds = {"all": np.ones_like(within), "within": within, "between": ~within}
+        return ByKindOfLink(**{name: Distribution.of(sample(kind)) for name, kind in kinds.items()})
+
+    return Statistics(
+        density=graph.density(links, roster),
+        clustering=graph.clustering(links, roster),
+        transitivity=graph.transitivity(links, len(roster)),
+        degrees=Distribution.of(links.degrees(len(roster))[roster.present]),
+        weights=by_kind(lambda kind: data.weights[kind] * step),
+        contact_durations=by_kind(lambda kind: episodes.on(kind).durations * step),
+        inter_contact_durations=by_kind(lambda kind: episodes.on(kind).gaps * step),
+        contacts_per_link=by_kind(lambda kind: episodes.on(kind).counts),
+        contact_matrices=matrices_of(data),
+        activity=_activity(data),
+    )
+
+
+def matrices_of(data: Contacts) -> ContactMatrices | None:
+    if len(data.roster.group_names) > MOST_GROUPS_IN_A_MATRIX:
+        return None
+    seconds = data.weights * data.clock.resolution
+    return ContactMatrices(
+        groups=list(data.roster.group_names),
+        link_density=graph.contact_matrix(data.links, data.roster).tolist(),
+        time_density=graph.contact_matrix(data.links, data.roster, seconds).tolist(),
+    )
+
+
+def _activity(data: Contacts) -> Activity:
+    clock = data.clock
+    width = -(-clock.steps // _ACTIVITY_BINS)
+    counts = np.bincount(data.timelines.steps // width, minlength=-(-clock.steps // width))
+    return Activity(
+        periods=clock.activity(),
+        start=clock.origin,
+        bin_seconds=width * clock.resolution,
+        contacts=counts.tolist(),
+    )

@@ -1,0 +1,184 @@
+"""Exact SIS with no event queue: follow all attempts in time order, whoever is ill.
+
+An epidemic that dies out goes on from one of its own earlier states: the quasi-stationary method
+of de Oliveira and Dickman (2005).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epifill.base.arrays import Floats, Ints
+from epifill.base.compiled import hot_kernel, inlined
+from epifill.base.draws import Stream, below, exponential, pick, start_run, uniform
+from epifill.epidemics.disease import Disease
+from epifill.epidemics.laps import divide
+from epifill.epidemics.meetings import Meetings, attempt_at
+
+MOST_SETTLING_WINDOWS = 50
+MEASURING_WINDOWS = 2
+_MOST_STATES, _MEMORY_ENTRIES = 200, 2**23
+
+RUNS, PREVALENCE, PREVALENCE_SQUARED, VARIANCE, DRIFT, DRIFT_SQUARED, UNSETTLED, RESTARTS = range(8)
+MOMENTS = 8
+
+PROGRESS = np.dtype(
+    [(name, np.float64) for name in ("now", "lap", "position", "next_time", "last_recovery")]
+    + [(name, np.int64) for name in ("next_one", "next_other", "looks", "restarts")]
+)
+
+
+class Window(NamedTuple):
+    """The stretch over which prevalence is averaged, as `looks` evenly spaced counts."""
+
+    steps: float
+    looks: int
+
+
+class Chain(NamedTuple):
+    """One run. `states[k]` lists the `state_sizes[k]` people who were ill at a recent look."""
+
+    progress: np.ndarray
+    ill_since: Floats
+    ill_until: Floats
+    states: Ints
+    state_sizes: Ints
+    rng: Stream
+
+
+def empty_chain(people: int) -> Chain:
+    kept = min(max(_MEMORY_ENTRIES // people, 8), _MOST_STATES)
+    memory = np.zeros((kept, people), np.int32), np.zeros(kept, np.int64)
+    illness = np.zeros(people), np.zeros(people)
+    return Chain(np.zeros(1, PROGRESS), *illness, *memory, np.zeros(1, np.uint64))
+
+
+@hot_kernel
+def run_endemic(
+    meetings: Meetings,
+    disease: Disease,
+    window: Window,
+    pool: Ints,
+    key: np.uint64,
+    runs: tuple[int, int],
+    chain: Chain,
+    counts: Ints,
+    moments: Floats,
+) -> None:
+    """Let each run settle, then add its looks to `counts` and its means to `moments`."""
+    for run in range(runs[0], runs[1]):
+        start_run(chain.rng, key, run)
+        begin(meetings, disease, pool, chain)
+        # From one case the mean can only rise. Once it does not, noise outweighs the trend.
+        previous, settled = 0.0, False
+        for _ in range(MOST_SETTLING_WINDOWS):
+            mean, _ = _average(meetings, disease, window, chain, counts, 0)
+            settled, previous = mean <= previous, mean
+            if settled:
+                break
+        chain.progress[0]["restarts"] = 0
+        early, early_square = _average(meetings, disease, window, chain, counts, 1)
+        late, late_square = _average(meetings, disease, window, chain, counts, 1)
+        mean = (early + late) / 2
+        moments[RUNS] += 1
+        moments[PREVALENCE] += mean
+        moments[PREVALENCE_SQUARED] += mean**2
+        moments[VARIANCE] += (early_square + late_square) / 2 - mean**2
+        moments[DRIFT] += late - early
+        moments[DRIFT_SQUARED] += (late - early) ** 2
+        moments[UNSETTLED] += not settled
+        moments[RESTARTS] += chain.progress[0]["restarts"] > 0
+
+
+@hot_kernel
+def begin(meetings: Meetings, disease: Disease, pool: Ints, chain: Chain) -> None:
+    progress = chain.progress[0]
+    now = uniform(chain.rng) * meetings.length
+    for person in range(len(chain.ill_until)):
+        chain.ill_until[person] = -1.0
+    progress["now"] = progress["last_recovery"] = now
+    progress["lap"] = progress["position"] = progress["restarts"] = 0
+    chain.states[0, 0], chain.state_sizes[0], progress["looks"] = pick(chain.rng, pool), 1, 1
+    _infect(disease, chain, chain.states[0, 0], now)
+    progress["next_time"] = -1.0
+    while progress["next_time"] <= now:
+        _draw_attempt(meetings, disease, chain)
+
+
+@hot_kernel
+def advance(meetings: Meetings, disease: Disease, chain: Chain, steps: float) -> int:
+    """Go on for `steps`, remember who is ill then, and return their number."""
+    progress = chain.progress[0]
+    progress["now"] += steps
+    while True:
+        time = progress["next_time"]
+        while progress["last_recovery"] < time and progress["last_recovery"] <= progress["now"]:
+            _restart(disease, chain)
+        if time > progress["now"]:
+            return _look(chain)
+        one, other = progress["next_one"], progress["next_other"]
+        if (chain.ill_until[one] < time) != (chain.ill_until[other] < time):
+            source, target = (other, one) if chain.ill_until[one] < time else (one, other)
+            if chain.ill_since[source] < time:
+                _infect(disease, chain, target, time)
+        _draw_attempt(meetings, disease, chain)
+
+
+@inlined
+def _average(
+    meetings: Meetings, disease: Disease, window: Window, chain: Chain, counts: Ints, weight: int
+) -> tuple[float, float]:
+    """The mean and the mean square of the number ill over the next window."""
+    total = squares = 0.0
+    for _ in range(window.looks):
+        ill = advance(meetings, disease, chain, window.steps / window.looks)
+        counts[ill] += weight
+        total += ill
+        squares += ill * ill
+    return total / window.looks, squares / window.looks
+
+
+@inlined
+def _draw_attempt(meetings: Meetings, disease: Disease, chain: Chain) -> None:
+    progress = chain.progress[0]
+    position = progress["position"] + exponential(chain.rng) * disease.gap
+    if position >= len(meetings.contacts):
+        if position == np.inf or len(meetings.contacts) == 0:
+            progress["next_time"] = np.inf
+            return
+        laps, position = divide(position, len(meetings.contacts))
+        progress["lap"] += laps
+    phase, progress["next_one"], progress["next_other"] = attempt_at(meetings, position, chain.rng)
+    progress["position"], progress["next_time"] = (
+        position,
+        progress["lap"] * meetings.length + phase,
+    )
+
+
+@inlined
+def _infect(disease: Disease, chain: Chain, person: int, time: float) -> None:
+    recovery = time + exponential(chain.rng) * disease.infectious_steps
+    chain.ill_since[person], chain.ill_until[person] = time, recovery
+    chain.progress[0]["last_recovery"] = max(chain.progress[0]["last_recovery"], recovery)
+
+
+@inlined
+def _restart(disease: Disease, chain: Chain) -> None:
+    progress = chain.progress[0]
+    state = below(chain.rng, min(progress["looks"], len(chain.states)))
+    extinction = progress["last_recovery"]
+    for k in range(chain.state_sizes[state]):
+        _infect(disease, chain, chain.states[state, k], extinction)
+    progress["restarts"] += 1
+
+
+@inlined
+def _look(chain: Chain) -> int:
+    progress = chain.progress[0]
+    state, ill = progress["looks"] % len(chain.states), 0
+    for person in range(len(chain.ill_until)):
+        chain.states[state, ill] = person
+        ill += chain.ill_until[person] > progress["now"]
+    chain.state_sizes[state] = ill
+    progress["looks"] += 1
+    return ill

@@ -1,0 +1,52 @@
+"""The null models of Génois et al. (2015), each of which destroys some correlations."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
+from epifill.contacts.links import Links, pairs_among
+from epifill.contacts.temporal import Contacts
+from epifill.loss.base import Loss
+
+
+class Shuffle(Loss):
+    """`link` deals the timelines out again, `time` draws new ones from their statistics, and `cm`
+    moves links, with their timelines, at random within each cell of the contact matrix."""
+
+    op: Literal["shuffle"] = "shuffle"
+    model: Literal["link", "time", "cm", "cm_time"]
+    overflow: Overflow = Field("redraw", description="For `time` and `cm_time`, as in `wst`.")
+
+    def apply(self, data: Contacts, rng: Generator) -> Contacts:
+        if len(data.links) == 0:
+            return data
+        if self.model == "link":
+            return replace(data, timelines=data.timelines.take(rng.permutation(len(data.links))))
+        if self.model in ("cm", "cm_time"):
+            data = Contacts.from_links(data.roster, data.clock, _rewired(data, rng), data.timelines)
+        if self.model in ("time", "cm_time"):
+            episodes, length = EpisodeTable(data).everywhere(), data.clock.active_steps
+            drawn = draw_timelines(episodes, len(data.links), length, self.overflow, rng)
+            data = replace(data, timelines=drawn.with_steps(data.clock.from_active(drawn.steps)))
+        return data
+
+
+def _rewired(data: Contacts, rng: Generator) -> Links:
+    roster = data.roster
+    members, starts = roster.members(roster.present)
+    sizes = np.diff(starts)
+    cells = Links.between(roster.group[data.links.first], roster.group[data.links.second])
+    order = np.argsort(cells.keys, kind="stable")
+    ones, others = np.empty((2, len(cells)), np.int64)
+    for links in np.split(order, np.flatnonzero(np.diff(cells.keys[order])) + 1):
+        a, b = cells.first[links[0]], cells.second[links[0]]
+        pairs = pairs_among(sizes[a]) if a == b else sizes[a] * sizes[b]
+        hop, one = np.divmod(rng.choice(pairs, len(links), replace=False), sizes[a])
+        # Within a group, hops of 1, 2, ... round a circle list every pair exactly once.
+        other = (one + hop + 1) % sizes[a] if a == b else hop
+        ones[links], others[links] = members[starts[a] + one], members[starts[b] + other]
+    return Links.between(ones, others)

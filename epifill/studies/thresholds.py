@@ -1,0 +1,35 @@
+"""The SIS threshold of each series of a sweep, and warnings about its runs."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from epifill.epidemics.endemic import Endemic, threshold
+from epifill.epidemics.outcome import AnyOutcome
+from epifill.studies.results import Threshold
+
+Found = tuple[str, dict[str, float], AnyOutcome | None]
+"""A series, the parameters of a point, and the outcome there."""
+
+
+def thresholds_of(outcomes: Iterable[Found]) -> tuple[list[Threshold], list[str]]:
+    curves: dict[tuple[str, tuple[tuple[str, float], ...]], dict[float, float]] = defaultdict(dict)
+    drifting = 0
+    for series, parameters, outcome in outcomes:
+        if isinstance(outcome, Endemic):
+            others = tuple((name, value) for name, value in parameters.items() if name != "beta")
+            curves[series, others][parameters["beta"]] = outcome.susceptibility
+            drifting += not outcome.stationary
+    found = [
+        Threshold(series=series, parameters=dict(others), beta=threshold([*c], [*c.values()]))
+        for (series, others), c in curves.items()
+        if len(c) > 1
+    ]
+    warnings = []
+    if drifting:
+        warnings.append(
+            f"{drifting} outcomes were still drifting at the time limit (`stationary` is false). "
+            "This happens close to the threshold; their prevalence is a rough value."
+        )
+    if any(one.beta is None for one in found):
+        warnings.append("A threshold is null: sweep beta on both sides of it.")
+    return found, warnings
