@@ -114,20 +114,24 @@ def claims(folder: Path, name: str, point: Any) -> dict[str, str]:
 
 def sis_phase_diagrams(folder: Path) -> None:
     figure, axes = panels(1, len(SETS), sharey=True)
+    spec: Any = {"methods": ["wst", "transplant"], "intervals": False, "repeats": 40, "runs": 10}
     rows, betas = [], np.geomspace(2.5e-5, 4e-4, 13).tolist()
     for axis, name in zip(axes[0], SETS, strict=True):
         epidemic = standard_epidemic(name) | {"model": "sis", "beta": betas}
-        result = run(folder, name, (0.4,), epidemic=epidemic, methods=["wst"], repeats=40, runs=10)
+        result = run(folder, name, (0.4,), epidemic=epidemic, **spec)
         axis.semilogx(betas, [point.truth.prevalence for point in result.points], label="truth")
-        for series in ("observed", "wst"):
+        for series in ("observed", *spec["methods"]):
             outcomes = [scores(point.scenarios[0])[series].outcome for point in result.points]
             axis.semilogx(betas, [outcome.prevalence for outcome in outcomes], label=series)
         axis.set(title=name, xlabel="beta (per second)", ylabel="prevalence")
+        axis.set_xticks(betas[::3], [f"{beta:.1e}" for beta in betas[::3]], fontsize=8)
+        axis.minorticks_off()
         found = [f"{one.beta:.2e}" if one.beta else "none" for one in result.thresholds]
         rows.append([name, f"{result.points[-1].truth.prevalence:.3f}", *found])
     axes[0, 0].legend()
     put_figure("genois-sis", figure)
-    put_table("genois-sis", ["Data", "Prevalence", "Threshold: truth", "sampled", "`wst`"], rows)
+    header = ["Data", "Prevalence", "Threshold: truth", "sampled", "`wst`", "`transplant`"]
+    put_table("genois-sis", header, rows)
 
 
 def main() -> None:

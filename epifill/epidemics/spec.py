@@ -1,6 +1,6 @@
 """The epidemic that a job asks for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -57,3 +57,7 @@ class Point:
     @property
     def parameters(self) -> dict[str, float]:
         return {"beta": self.beta, "mu": self.mu}
+
+    def scaled(self, factor: float) -> "Point":
+        """As if each contact were `factor` contacts."""
+        return replace(self, beta=self.beta * factor)

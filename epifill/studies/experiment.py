@@ -1,32 +1,39 @@
 """Take a dataset as the truth, lose part of it, reconstruct it, and score each method."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from epifill.base.arrays import Tree
-from epifill.base.errors import ReconstructionError
 from epifill.contacts.population import observed_part
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import outcome_of
-from epifill.studies.blocks import add_up, opens_its_networks, plan_blocks, run_block
-from epifill.studies.results import ExperimentPoint, ExperimentResult, Scenario, Score
-from epifill.studies.scores import score_of, structure_report
+from epifill.loss.people import RemovePeople
+from epifill.studies.coverage import Coverage, add_coverage
+from epifill.studies.intervals import stretched_to
+from epifill.studies.results import ExperimentPoint, ExperimentResult, Scenario
+from epifill.studies.scores import score_of, trial
+from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import ExperimentSpec
-from epifill.studies.study import Finished, Study
+from epifill.studies.study import Finished
 from epifill.studies.thresholds import Found, thresholds_of
+from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Method
+from epifill.surrogates.transplant import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
+_CENTRED = (Auto(), Transplant())
 
 
-class Experiment(Study[ExperimentSpec]):
-    """A series is "truth", or a loss's number with "observed" or a method's label."""
-
+class Experiment(SeriesStudy[ExperimentSpec]):
     def __init__(self, spec: ExperimentSpec, data: Contacts) -> None:
         super().__init__(spec, data)
         self.points = spec.epidemic.points()
-        self.methods: dict[str, Method | None] = {"observed": None, **labelled(spec.methods)}
+        self.methods = labelled(spec.methods)
+        self.with_intervals = [
+            label
+            for label, method in self.methods.items()
+            if spec.intervals or (spec.intervals is None and method in _CENTRED)
+        ]
 
     @cached_property
     def truth(self) -> Contacts:
@@ -36,67 +43,31 @@ class Experiment(Study[ExperimentSpec]):
             data = observed_part(step.apply(data, self.seed.at("prepare", number).generator()))
         return data
 
-    def plan(self) -> list[list[Tree]]:
-        spec = self.spec
+    def series(self) -> Iterator[Series]:
+        spec, truth = self.spec, self.truth
         runs = spec.runs * spec.repeats
         truth_runs = runs if spec.epidemic.model == "sis" else max(runs, _LEAST_TRUTH_RUNS)
-        blocks = plan_blocks("truth", self.truth, 1, self.points, truth_runs)
+        yield Series.on("truth", truth, self.points, truth_runs)
         for number, loss in enumerate(spec.losses):
-            loss.check(self.truth)
-            for label in self.methods:
-                blocks += plan_blocks(
-                    f"{number}/{label}", self.truth, spec.repeats, self.points, runs
-                )
-        return [blocks]
-
-    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
-        if work["series"] == "truth":
-            return run_block(work, self.points, self.seed.at("truth"), lambda _: self.truth)
-        number, _, label = work["series"].partition("/")
-        loss, method = self.spec.losses[int(number)], self.methods[label]
-        reports = []
-
-        def network(repeat: int) -> Contacts | None:
-            # The loss's stream ignores the method, so that all methods face the same samples.
-            data = loss.apply(self.truth, self.seed.at("loss", number, repeat).generator())
-            if method is not None:
-                rng = self.seed.at("surrogate", number, label, repeat).generator()
-                try:
-                    data = method.fit(data).build(rng)
-                except ReconstructionError as failure:
-                    reports.append({"failure": getattr(failure, "name", "other")})
-                    return None
-            reports.append(structure_report(data, self.truth))
-            return data
-
-        output = run_block(work, self.points, self.seed.at("runs", number, label), network)
-        return output | {"reports": reports if opens_its_networks(work) else []}
+            loss.check(truth)
+            for label, method in {"observed": None, **self.methods}.items():
+                draw = trial(truth, loss, method, self.seed.at(number), label)
+                yield Series(f"{number}/{label}", truth, self.points, runs, spec.repeats, draw)
+            if coverage := self._coverage(number):
+                yield from coverage.series(spec.repeats)
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
-        tallies, epidemic = add_up(outputs), self.spec.epidemic
-        reports: dict[str, list[Tree]] = defaultdict(list)
-        for output in outputs:
-            reports[output["series"]] += output.get("reports", [])
-        points, outcomes = [], list[Found]()
-        for k, point in enumerate(self.points):
-            truth = outcome_of(tallies["truth", k], epidemic)
-            outcomes.append(("truth", point.parameters, truth))
-            scenarios = []
-            for number, loss in enumerate(self.spec.losses):
-                scores: dict[str, Score] = {}
-                for label in self.methods:
-                    series = f"{number}/{label}"
-                    tally = tallies.get((series, k))
-                    scores[label] = score_of(tally, tallies["truth", k], epidemic, reports[series])
-                    parameters = point.parameters | {"loss": number}
-                    outcomes.append((label, parameters, scores[label].outcome))
-                observed, described = scores.pop("observed"), loss.model_dump(mode="json")
-                scenarios.append(Scenario(loss=described, observed=observed, methods=scores))
-            points.append(
-                ExperimentPoint(parameters=point.parameters, truth=truth, scenarios=scenarios)
+        collected, spec = Collected(outputs), self.spec
+        points = [
+            ExperimentPoint(
+                parameters=point.parameters,
+                truth=outcome_of(collected.tallies["truth", k], spec.epidemic),
+                scenarios=[self._scenario(collected, n, k) for n in range(len(spec.losses))],
             )
-        thresholds, warnings = thresholds_of(outcomes)
-        warnings += [w for step in (*self.spec.prepare, *self.spec.losses) for w in step.warnings()]
+            for k, point in enumerate(self.points)
+        ]
+        thresholds, warnings = thresholds_of(found for p in points for found in _outcomes(p))
+        warnings += [text for step in (*spec.prepare, *spec.losses) for text in step.warnings()]
         result = ExperimentResult(
             points=points,
             thresholds=thresholds,
@@ -104,6 +75,32 @@ class Experiment(Study[ExperimentSpec]):
             provenance=self.provenance(),
         )
         return Finished(result)
+
+    def _coverage(self, number: int) -> Coverage | None:
+        loss = self.spec.losses[number]
+        if not (self.with_intervals and isinstance(loss, RemovePeople)):
+            return None
+        coverage = Coverage(str(number), self.truth, loss, self.points, self.seed.at(number))
+        return coverage if coverage.possible else None
+
+    def _scenario(self, collected: Collected, number: int, k: int) -> Scenario:
+        truth, epidemic = collected.tallies["truth", k], self.spec.epidemic
+        scores = {
+            label: score_of(collected, f"{number}/{label}", k, truth, epidemic)
+            for label in ("observed", *self.methods)
+        }
+        if coverage := self._coverage(number):
+            centred = coverage.of_each_repeat(collected, k, self.spec.level)
+            for label in self.with_intervals:
+                estimates = centred
+                if self.methods[label] not in _CENTRED:
+                    tally = collected.tallies.get((f"{number}/{label}", k))
+                    repeats = tally.batches().items() if tally else ()
+                    own = {repeat: outcome_of(runs, epidemic) for repeat, runs in repeats}
+                    estimates = [(o, stretched_to(centred[r][1], o)) for r, o in own.items()]
+                add_coverage(scores[label], estimates, outcome_of(truth, epidemic))
+        loss = self.spec.losses[number].model_dump(mode="json")
+        return Scenario(loss=loss, observed=scores.pop("observed"), methods=scores)
 
 
 def labelled(methods: Sequence[Method]) -> dict[str, Method]:
@@ -115,3 +112,10 @@ def labelled(methods: Sequence[Method]) -> dict[str, Method]:
         suffix = ",".join(f"{name}={str(value).lower()}" for name, value in options.items())
         labels[f"{method.name}({suffix})" if shared and suffix else method.name] = method
     return labels
+
+
+def _outcomes(point: ExperimentPoint) -> Iterator[Found]:
+    yield "truth", point.parameters, point.truth
+    for number, scenario in enumerate(point.scenarios):
+        for label, score in {"observed": scenario.observed, **scenario.methods}.items():
+            yield label, point.parameters | {"loss": number}, score.outcome

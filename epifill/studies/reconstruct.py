@@ -4,9 +4,11 @@ from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
 from epifill.contacts.links import pairs_among
 from epifill.contacts.temporal import Contacts
+from epifill.epidemics.cost import seconds_to_prepare
 from epifill.surrogates.base import Builder
 
 _TRIES = 20
+_QUICK_SECONDS = 0.05
 
 
 def draw_surrogate(builder: Builder, seed: Seed) -> Contacts:
@@ -17,6 +19,12 @@ def draw_surrogate(builder: Builder, seed: Seed) -> Contacts:
         except ReconstructionError:
             continue
     return builder.build(seed.at(_TRIES).generator())
+
+
+def rehearse(builder: Builder, whole: Contacts, seed: Seed) -> None:
+    """Draw a surrogate if that is quick, so that a method which cannot is refused at once."""
+    if seconds_to_prepare(whole) < _QUICK_SECONDS:
+        draw_surrogate(builder, seed)
 
 
 def implied_missing_seconds(data: Contacts) -> float:

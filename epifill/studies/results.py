@@ -40,30 +40,6 @@ class SimulateResult(EpidemicResult):
     points: list[SimulatePoint]
 
 
-class Reconstruction(BaseModel):
-    """How much the surrogates added."""
-
-    added_people: int
-    added_links: float = Field(description="Mean over the surrogates.")
-    added_contact_seconds: float = Field(description="Mean over the surrogates.")
-    implied_contact_seconds: float = Field(description="What uniform sampling implies is missing.")
-
-
-class EstimatePoint(BaseModel):
-    parameters: dict[str, float]
-    observed: AnyOutcome
-    corrected: AnyOutcome
-    reconstruction: Reconstruction
-
-
-class EstimateResult(EpidemicResult):
-    kind: Literal["estimate"] = "estimate"
-    method: str = Field(description="The method that was used.")
-    method_options: dict[str, Any]
-    method_reason: str
-    points: list[EstimatePoint]
-
-
 class Spread(BaseModel):
     """The median over the repeats, and the range that holds 90% of them."""
 
@@ -82,6 +58,58 @@ class Score(BaseModel):
     failures: dict[str, int] = Field(description="Repeats that failed, by cause.")
     contact_time_ratio: float | None = Field(default=None, description="To the true total.")
     similarity: dict[str, Spread] = Field(default={}, description="Of the contact matrices.")
+    coverage: dict[str, float] | None = Field(default=None, description="Intervals that held it.")
+    interval_width: dict[str, float] | None = Field(default=None, description="Mean, end to end.")
+    absolute_error: dict[str, float] | None = Field(default=None, description="Of one estimate.")
+
+
+class Intervals(BaseModel):
+    """For the true value in the whole population. Null where a measure does not apply."""
+
+    level: float
+    mean_size: tuple[float, float] | None = None
+    p_large: tuple[float, float] | None = None
+    mean_large_size: tuple[float, float] | None = None
+    prevalence: tuple[float, float] | None = None
+
+
+class Backtest(BaseModel):
+    """The observed taken as the truth, some of them hidden, and reconstructed."""
+
+    passed: bool
+    hidden_fraction: float
+    repeats: int
+    parameters: dict[str, float] = Field(description="With beta raised to suit the fewer people.")
+    truth: AnyOutcome
+    observed: Score
+    method: Score
+
+
+class Reconstruction(BaseModel):
+    """How much the surrogates added."""
+
+    added_people: int
+    added_links: float = Field(description="Mean over the surrogates.")
+    added_contact_seconds: float = Field(description="Mean over the surrogates.")
+    implied_contact_seconds: float = Field(description="What uniform sampling implies is missing.")
+
+
+class EstimatePoint(BaseModel):
+    parameters: dict[str, float]
+    observed: AnyOutcome
+    corrected: AnyOutcome
+    intervals: Intervals | None
+    backtest: Backtest | None
+    reconstruction: Reconstruction
+
+
+class EstimateResult(EpidemicResult):
+    kind: Literal["estimate"] = "estimate"
+    method: str = Field(description="The method that was used.")
+    method_options: dict[str, Any]
+    method_reason: str
+    assumptions: list[str]
+    points: list[EstimatePoint]
 
 
 class Scenario(BaseModel):

@@ -1,47 +1,56 @@
 """How close a method came to the truth."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
 from epifill.base.arrays import Tree
+from epifill.base.errors import ReconstructionError
+from epifill.base.seeds import Seed
 from epifill.contacts import graph
 from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
+from epifill.loss.base import Loss
 from epifill.studies.results import Score, Spread
+from epifill.studies.series import Collected, Draw
+from epifill.surrogates.base import Method
+
+
+def sample_of(truth: Contacts, loss: Loss, seed: Seed, repeat: int) -> Contacts:
+    """The stream ignores the method, so that all methods face the same samples."""
+    return loss.apply(truth, seed.at("loss", repeat).generator())
+
+
+def trial(truth: Contacts, loss: Loss, method: Method | None, seed: Seed, label: str) -> Draw:
+    """Each repeat loses data, and hands what is left to the method, if there is one."""
+
+    def draw(repeat: int) -> tuple[Contacts | None, Tree]:
+        data = sample_of(truth, loss, seed, repeat)
+        if method is not None:
+            try:
+                data = method.fit(data).build(seed.at("surrogate", label, repeat).generator())
+            except ReconstructionError as failure:
+                return None, {"failure": getattr(failure, "name", "other")}
+        return data, _structure_report(data, truth)
+
+    return draw
 
 
 def distance(one: Tally, other: Tally) -> float:
     """The 1-Wasserstein distance between two distributions of sizes, as fractions."""
-    sizes = [np.arange(tally.people + 1) / tally.people for tally in (one, other)]
-    shares = [counts / counts.sum() for counts in (one.size_counts, -other.size_counts)]
-    merged = np.concatenate(sizes)
-    order = np.argsort(merged, kind="stable")
-    gap = np.cumsum(np.r_[shares[0], -shares[1]][order])
-    return float((np.abs(gap[:-1]) * np.diff(merged[order])).sum())
+    sizes = np.concatenate([np.arange(tally.people + 1) / tally.people for tally in (one, other)])
+    ours, theirs = (counts / counts.sum() for counts in (one.size_counts, other.size_counts))
+    order = np.argsort(sizes, kind="stable")
+    gap = np.cumsum(np.r_[ours, -theirs][order])
+    return float((np.abs(gap[:-1]) * np.diff(sizes[order])).sum())
 
 
-def structure_report(data: Contacts, truth: Contacts) -> Tree:
-    """How a repeat's network compares with the true one."""
-    seconds = [one.weights * one.clock.resolution for one in (data, truth)]
-    report = {"contact_time_ratio": float(seconds[0].sum() / max(seconds[1].sum(), 1e-300))}
-    if 1 < len(truth.roster.group_names) <= MOST_GROUPS_IN_A_MATRIX:
-        for name, (ours, true) in {"link_density": (None, None), "time_density": seconds}.items():
-            report[name] = graph.cosine_similarity(
-                graph.contact_matrix(data.links, data.roster, ours),
-                graph.contact_matrix(truth.links, truth.roster, true),
-            )
-    return report
-
-
-def score_of(
-    tally: Tally | None, truth: Tally, epidemic: Epidemic, reports: Sequence[Tree]
-) -> Score:
-    """`reports` has an entry for each repeat: its failure, or its structure."""
+def score_of(collected: Collected, series: str, k: int, truth: Tally, epidemic: Epidemic) -> Score:
+    """Score a series of trials at point k."""
+    tally, reports = collected.tallies.get((series, k)), collected.reports[series]
     failures = Counter(report["failure"] for report in reports if "failure" in report)
     score = Score(failure_rate=failures.total() / len(reports), failures=dict(failures))
     if tally is None:
@@ -56,3 +65,15 @@ def score_of(
             low, median, high = np.quantile([report[name] for report in built], [0.05, 0.5, 0.95])
             score.similarity[name] = Spread(median=median, low=low, high=high)
     return score
+
+
+def _structure_report(data: Contacts, truth: Contacts) -> Tree:
+    seconds = [one.weights * one.clock.resolution for one in (data, truth)]
+    report = {"contact_time_ratio": float(seconds[0].sum() / max(seconds[1].sum(), 1e-300))}
+    if 1 < len(truth.roster.group_names) <= MOST_GROUPS_IN_A_MATRIX:
+        for name, (ours, true) in {"link_density": (None, None), "time_density": seconds}.items():
+            report[name] = graph.cosine_similarity(
+                graph.contact_matrix(data.links, data.roster, ours),
+                graph.contact_matrix(truth.links, truth.roster, true),
+            )
+    return report

@@ -1,26 +1,22 @@
 """An epidemic on the record as it is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from epifill.base.arrays import Tree
 from epifill.epidemics.outcome import outcome_of
-from epifill.studies.blocks import add_up, plan_blocks, run_block
 from epifill.studies.results import SimulatePoint, SimulateResult
+from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import SimulateSpec
-from epifill.studies.study import Finished, Study
+from epifill.studies.study import Finished
 from epifill.studies.thresholds import thresholds_of
 
 
-class Simulation(Study[SimulateSpec]):
-    def plan(self) -> list[list[Tree]]:
-        return [plan_blocks("observed", self.data, 1, self.spec.epidemic.points(), self.spec.runs)]
-
-    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
-        points = self.spec.epidemic.points()
-        return run_block(work, points, self.seed.at("observed"), lambda _: self.data)
+class Simulation(SeriesStudy[SimulateSpec]):
+    def series(self) -> Iterator[Series]:
+        yield Series.on("observed", self.data, self.spec.epidemic.points(), self.spec.runs)
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
-        tallies, epidemic = add_up(outputs), self.spec.epidemic
+        tallies, epidemic = Collected(outputs).tallies, self.spec.epidemic
         points = [
             SimulatePoint(
                 parameters=point.parameters, outcome=outcome_of(tallies["observed", k], epidemic)

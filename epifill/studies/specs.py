@@ -17,6 +17,7 @@ from epifill.surrogates.table import AnyMethod
 # An SIS run averages over a long time, so it costs and tells as much as many outbreaks.
 _OUTBREAKS_AN_SIS_RUN = 50
 
+Level = Annotated[float, Field(ge=0.5, le=0.999, description="Of the intervals.")]
 Runs = Annotated[int, Field(ge=1, le=10**12, description="Epidemics for each outcome.")]
 
 
@@ -50,6 +51,9 @@ class EstimateSpec(EpidemicJob):
     population: Population | None = Field(None, description="By default, the people file.")
     method: AnyMethod = Auto()
     surrogates: int = Field(50, ge=1, le=1_000_000)
+    intervals: bool = True
+    level: Level = 0.9
+    backtest: bool = True
 
 
 _Losses = RemovePeople | Shuffle | Rebin
@@ -64,6 +68,10 @@ class ExperimentSpec(EpidemicJob):
     methods: list[AnyMethod] = Field([Auto()], max_length=100)
     repeats: int = Field(20, ge=1, le=1_000_000)
     runs: Runs = Field(500, description="Epidemics in each repeat.")
+    intervals: bool | None = Field(
+        None, description="Score them too, which is slow. By default for `auto` and `transplant`."
+    )
+    level: Level = 0.9
     prepare: list[AnyLoss] = Field([], max_length=50, description="Steps that make the truth.")
 
 

@@ -36,7 +36,13 @@ def _rows(point: Mapping[str, Any]) -> Iterator[Row]:
                 yield {"loss": loss_label(scenario["loss"]), "series": series} | _score_cells(score)
     else:
         yield {"series": "observed"} | _outcome_cells(point["observed"])
-        yield {"series": "corrected"} | _outcome_cells(point["corrected"])
+        ends = {
+            f"{measure}_{side}": value
+            for measure, interval in (point["intervals"] or {}).items()
+            if measure != "level" and interval
+            for side, value in zip(("low", "high"), interval, strict=True)
+        }
+        yield {"series": "corrected"} | _outcome_cells(point["corrected"]) | ends
 
 
 def loss_label(loss: Mapping[str, Any]) -> str:
@@ -49,6 +55,8 @@ def loss_label(loss: Mapping[str, Any]) -> str:
 def _score_cells(score: Mapping[str, Any]) -> Row:
     cells = _outcome_cells(score["outcome"]) if score["outcome"] else {}
     cells |= {name: value for name, value in score.items() if isinstance(value, float)}
+    for part in ("coverage", "interval_width"):
+        cells |= {f"{measure}_{part}": value for measure, value in (score[part] or {}).items()}
     return cells | {f"{name}_similarity": s["median"] for name, s in score["similarity"].items()}
 
 

@@ -3,12 +3,9 @@
 from dataclasses import replace
 from typing import Literal
 
-from numpy.random import default_rng
-
-from epifill.base.errors import ReconstructionError
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import Builder, Method
-from epifill.surrogates.genois import WST, WT
+from epifill.surrogates.transplant import Transplant
 
 
 class Auto(Method):
@@ -17,10 +14,8 @@ class Auto(Method):
     name: Literal["auto"] = "auto"
 
     def fit(self, data: Contacts) -> Builder:
-        try:
-            builder = WST().fit(data)
-            builder.build(default_rng(0))
-            return replace(builder, reason="People are missing from a temporal record.")
-        except ReconstructionError as failure:
-            reason = f"wst cannot be used ({failure}), so groups were ignored."
-            return replace(WT().fit(data), reason=reason, warnings=[reason])
+        reason = (
+            "People are missing from a temporal record. For that gap transplant has measured "
+            "best, and it copes with any groups."
+        )
+        return replace(Transplant().fit(data), reason=reason)

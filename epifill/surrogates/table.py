@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from epifill.surrogates import auto, genois
+from epifill.surrogates import auto, genois, transplant
 
 # fmt: off
 _Methods = (
     auto.Auto
+    | transplant.Transplant
     | genois.Zero
     | genois.W
     | genois.WS

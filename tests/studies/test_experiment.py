@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import wasserstein_distance
 
 import epifill
-from epifill.studies import blocks
+from epifill.studies import series
 from epifill.surrogates.genois import WT
 from tests.support.records import record
 
@@ -53,7 +53,7 @@ def test_failed_repeats_are_counted_and_not_scored():
 def test_the_size_of_chunks_changes_no_number(school, monkeypatch):
     spec = SPEC | {"epidemic": EPIDEMIC | {"beta": [2e-4, 4e-4]}, "methods": ["wst"], "runs": 700}
     usual = epifill.experiment(school, **spec)
-    monkeypatch.setattr(blocks, "CHUNK_SECONDS", 0.001)
+    monkeypatch.setattr(series, "CHUNK_SECONDS", 0.001)
     assert epifill.experiment(school, **spec) == usual
 
 

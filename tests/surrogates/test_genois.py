@@ -58,6 +58,7 @@ def test_wst_corrects_the_high_school(real):
         loss = {"op": "remove_people", "fraction": 0.4}
         sample = epifill.transform(real("Thiers13"), steps=[loss], seed=seed)
         spec = {"method": "wst", "runs": 500, "surrogates": 5, "seed": seed}
+        spec |= {"intervals": False, "backtest": False}
         (point,) = epifill.estimate(sample, epidemic=standard_epidemic("Thiers13"), **spec).points
         observed.append(point.observed.mean_size)
         corrected.append(point.corrected.mean_size)

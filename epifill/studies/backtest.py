@@ -1,0 +1,64 @@
+"""Hide some of the observed, reconstruct them, and compare with the answer that is known."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from epifill.base.seeds import Seed
+from epifill.contacts.population import observed_part
+from epifill.contacts.temporal import Contacts
+from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.spec import Point
+from epifill.loss.people import RemovePeople
+from epifill.studies.results import Backtest
+from epifill.studies.scores import score_of, trial
+from epifill.studies.series import Collected, Series
+from epifill.surrogates.base import Method
+
+REPEATS = 30
+TOLERANCE = 0.05
+_MOST_HIDDEN = 0.5
+_LEAST_OBSERVED = 4
+
+
+class Backtesting:
+    def __init__(
+        self, name: str, whole: Contacts, method: Method, points: Sequence[Point], seed: Seed
+    ) -> None:
+        self._name, self._whole, self._method, self._seed = name, whole, method, seed.at(name)
+        everyone, observed = len(whole.roster), len(whole.roster.present)
+        self.possible = everyone > observed >= _LEAST_OBSERVED
+        hidden = min(max(1 - observed / everyone, 1 / observed), _MOST_HIDDEN)
+        self._loss = RemovePeople(fraction=hidden)
+        # Among the observed alone the epidemic may fizzle out, which any method would recover.
+        self._points = [point.scaled((everyone - 1) / max(observed - 1, 1)) for point in points]
+
+    @cached_property
+    def _known(self) -> Contacts:
+        return observed_part(self._whole)
+
+    def series(self, runs_each: int) -> Iterator[Series]:
+        runs = REPEATS * runs_each
+        yield Series.on(f"{self._name}/truth", self._known, self._points, runs)
+        for label, method in (("observed", None), ("method", self._method)):
+            draw = trial(self._known, self._loss, method, self._seed, label)
+            yield Series(f"{self._name}/{label}", self._known, self._points, runs, REPEATS, draw)
+
+    def result(self, collected: Collected, k: int) -> Backtest:
+        point, truth = self._points[k], collected.tallies[f"{self._name}/truth", k]
+        observed, method = (
+            score_of(collected, f"{self._name}/{label}", k, truth, point.epidemic)
+            for label in ("observed", "method")
+        )
+        passed = False
+        if method.outcome is not None and method.error_pooled is not None:
+            noise = next(iter(method.outcome.standard_errors.values())) or 0
+            passed = method.error_pooled <= TOLERANCE + 2 * noise and method.failure_rate <= 0.5
+        return Backtest(
+            hidden_fraction=self._loss.fraction,
+            repeats=REPEATS,
+            parameters=point.parameters,
+            truth=outcome_of(truth, point.epidemic),
+            observed=observed,
+            method=method,
+            passed=passed,
+        )

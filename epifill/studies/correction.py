@@ -1,0 +1,142 @@
+"""An estimate for one size of the population: the surrogates, the intervals and the back-test."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from epifill.base.arrays import Tree
+from epifill.base.seeds import Seed
+from epifill.contacts.population import Population, with_population
+from epifill.contacts.temporal import Contacts
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.studies import intervals
+from epifill.studies.backtest import Backtesting
+from epifill.studies.reconstruct import draw_surrogate, implied_missing_seconds
+from epifill.studies.results import EstimatePoint, Intervals, Reconstruction
+from epifill.studies.series import Collected, Draw, Series
+from epifill.studies.specs import EstimateSpec
+from epifill.surrogates.base import Builder
+from epifill.surrogates.transplant import Transplant
+
+_RESAMPLES = 48
+_REFERENCE_SURROGATES = 24
+_FEW_OBSERVED = 30
+
+
+class Correction:
+    def __init__(
+        self, name: str, spec: EstimateSpec, data: Contacts, population: Population | None
+    ) -> None:
+        self._name, self._spec, self._seed = name, spec, Seed(spec.seed)
+        self._points = spec.epidemic.points()
+        self.whole, self._assumed = with_population(data, population)
+        self._with_intervals = spec.intervals and intervals.can_resample(self.whole)
+        backtest = Backtesting(
+            f"{name}/backtest", self.whole, spec.method, self._points, self._seed
+        )
+        self._backtest = backtest if spec.backtest and backtest.possible else None
+
+    @cached_property
+    def builder(self) -> Builder:
+        return self._spec.method.fit(self.whole)
+
+    def series(self) -> Iterator[Series]:
+        spec, name, whole, points = self._spec, self._name, self.whole, self._points
+        surrogates = min(spec.surrogates, spec.runs)
+        yield Series(name, whole, points, spec.runs, surrogates, self._surrogates(self.builder))
+        each = 4 if spec.epidemic.model == "sis" else min(max(spec.runs // 25, 100), 2000)
+        if self._with_intervals:
+
+            def resample(k: int) -> tuple[Contacts, Tree]:
+                return intervals.resample(whole, self._seed.at("resample", k)), {}
+
+            yield Series(
+                f"{name}/resamples", whole, points, _RESAMPLES * each, _RESAMPLES, resample
+            )
+            if self._centre != name:
+                count, draw = _REFERENCE_SURROGATES, self._surrogates(Transplant().fit(whole))
+                yield Series(self._centre, whole, points, count * each, count, draw)
+        if self._backtest:
+            yield from self._backtest.series(max(each // 2, 2))
+
+    def point(self, collected: Collected, k: int, observed: AnyOutcome) -> EstimatePoint:
+        corrected = outcome_of(collected.tallies[self._name, k], self._spec.epidemic)
+        links, contacts = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
+        found = self._intervals(collected, k)
+        return EstimatePoint(
+            parameters=self._points[k].parameters,
+            observed=observed,
+            corrected=corrected,
+            intervals=found and intervals.stretched_to(found, corrected),
+            backtest=self._backtest.result(collected, k) if self._backtest else None,
+            reconstruction=Reconstruction(
+                added_people=len(self.whole.roster.missing),
+                added_links=links,
+                added_contact_seconds=contacts * self.whole.clock.resolution,
+                implied_contact_seconds=implied_missing_seconds(self.whole),
+            ),
+        )
+
+    def assumptions(self) -> list[str]:
+        if len(self.whole.roster.missing) == 0:
+            return []
+        return [
+            "Participation is assumed to be random within each group. If those who took part are "
+            "more or less sociable than the others, the estimate is biased, and neither the "
+            "interval nor the back-test can show it."
+        ]
+
+    def warnings(self, points: list[EstimatePoint]) -> Iterator[str]:
+        yield from self._assumed + self.builder.warnings
+        observed = len(self.whole.roster.present)
+        if len(self.whole.roster.missing) == 0:
+            yield (
+                "Nobody is missing, so nothing was corrected. Give `population`, "
+                "or upload a people file that lists everyone."
+            )
+        elif observed < _FEW_OBSERVED:
+            yield f"Only {observed} people were observed: do not trust the estimate."
+        failed = [
+            point.backtest for point in points if point.backtest and not point.backtest.passed
+        ]
+        if failed:
+            errors = [one.method.error_pooled for one in failed if one.method.error_pooled]
+            miss = f"missed it by up to {max(errors):.2f}" if errors else "could not be built"
+            yield (
+                f"The back-test failed at {len(failed)} of {len(points)} points: where the answer "
+                f"was known, the reconstruction {miss}. Do not trust the estimate there."
+            )
+        if any(_at_an_end(point) for point in points) and self._centre != self._name:
+            yield (
+                f"The estimate of {self.builder.method.name} lies outside the interval that "
+                'transplant gives, which was stretched to include it. Prefer the method "auto".'
+            )
+
+    @property
+    def _centre(self) -> str:
+        """The series on which intervals are centred: always the least biased method."""
+        return self._name if self.builder.method == Transplant() else f"{self._name}/reference"
+
+    def _intervals(self, collected: Collected, k: int) -> Intervals | None:
+        if not self._with_intervals:
+            return None
+        epidemic, missing = self._spec.epidemic, intervals.missing_fraction(self.whole)
+        centre = outcome_of(collected.tallies[self._centre, k], epidemic)
+        resamples = list(collected.tallies[f"{self._name}/resamples", k].batches().values())
+        return intervals.intervals_of(centre, resamples, missing, epidemic, self._spec.level)
+
+    def _surrogates(self, builder: Builder) -> Draw:
+        def draw(k: int) -> tuple[Contacts, Tree]:
+            drawn, given = draw_surrogate(builder, self._seed.at("surrogate", k)), self.whole
+            return drawn, {"added": [len(drawn.links) - len(given.links), len(drawn) - len(given)]}
+
+        return draw
+
+
+def _at_an_end(point: EstimatePoint) -> bool:
+    return point.intervals is not None and any(
+        (value := getattr(point.corrected, measure, None)) not in (None, 0, 1)
+        and value in (getattr(point.intervals, measure) or ())
+        for measure in intervals.MEASURES
+    )

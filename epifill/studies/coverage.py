@@ -1,0 +1,92 @@
+"""How often the intervals of an experiment's repeats contain the truth."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from epifill.base.arrays import Tree
+from epifill.base.seeds import Seed
+from epifill.contacts.temporal import Contacts
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.epidemics.spec import Point
+from epifill.epidemics.tally import Tally
+from epifill.loss.base import Loss
+from epifill.studies import intervals
+from epifill.studies.results import Intervals, Score
+from epifill.studies.scores import sample_of
+from epifill.studies.series import Collected, Series
+from epifill.surrogates.transplant import Transplant
+
+# Every repeat pays for these, so they are fewer than in an estimate.
+_RESAMPLES, _SURROGATES = 24, 12
+_RUNS, _SIS_RUNS = 200, 2
+
+
+class Coverage:
+    def __init__(
+        self, name: str, truth: Contacts, loss: Loss, points: Sequence[Point], seed: Seed
+    ) -> None:
+        self._name, self._truth, self._points, self._seed = name, truth, points, seed
+        self._sample = lru_cache(1)(lambda repeat: sample_of(truth, loss, seed, repeat))
+
+    @property
+    def possible(self) -> bool:
+        return intervals.can_resample(self._sample(0))
+
+    def series(self, repeats: int) -> Iterator[Series]:
+        fitted = lru_cache(1)(lambda repeat: Transplant().fit(self._sample(repeat)))
+
+        def surrogate(k: int) -> tuple[Contacts, Tree]:
+            return fitted(k // _SURROGATES).build(self._seed.at("centre", k).generator()), {}
+
+        def resample(k: int) -> tuple[Contacts, Tree]:
+            sample = self._sample(k // _RESAMPLES)
+            return intervals.resample(sample, self._seed.at("resample", k)), {}
+
+        each = _SIS_RUNS if self._points[0].epidemic.model == "sis" else _RUNS
+        for name, draw, count in (
+            ("centres", surrogate, _SURROGATES),
+            ("resamples", resample, _RESAMPLES),
+        ):
+            networks = repeats * count
+            yield Series(
+                f"{self._name}/{name}", self._truth, self._points, networks * each, networks, draw
+            )
+
+    def of_each_repeat(
+        self, collected: Collected, k: int, level: float
+    ) -> list[tuple[AnyOutcome, Intervals]]:
+        """The transplant estimate and its intervals."""
+        epidemic, missing = self._points[k].epidemic, intervals.missing_fraction(self._sample(0))
+        centres, resamples = (
+            list(collected.tallies[f"{self._name}/{name}", k].batches().values())
+            for name in ("centres", "resamples")
+        )
+        found = []
+        for repeat in range(len(centres) // _SURROGATES):
+            centre = outcome_of(
+                Tally.total(centres[repeat * _SURROGATES :][:_SURROGATES]), epidemic
+            )
+            own = resamples[repeat * _RESAMPLES :][:_RESAMPLES]
+            found.append((centre, intervals.intervals_of(centre, own, missing, epidemic, level)))
+        return found
+
+
+def add_coverage(
+    score: Score, estimates: Sequence[tuple[AnyOutcome, Intervals]], truth: AnyOutcome
+) -> None:
+    score.coverage, score.interval_width, score.absolute_error = {}, {}, {}
+    for measure in intervals.MEASURES:
+        true = getattr(truth, measure, None)
+        rows = [
+            (value, *ends)
+            for outcome, found in estimates
+            if (ends := getattr(found, measure))
+            and (value := getattr(outcome, measure)) is not None
+        ]
+        if rows and true is not None:
+            value, low, high = np.array(rows).T
+            score.coverage[measure] = float(np.mean((low <= true) & (true <= high)))
+            score.interval_width[measure] = float(np.mean(high - low))
+            score.absolute_error[measure] = float(np.mean(np.abs(value - true)))

@@ -1,0 +1,87 @@
+"""Intervals for the true value in the whole population. See docs/transplant.md.
+
+Who took part matters more than which surrogate was drawn. To see how much, each *resample* hides
+more of the observed and reconstructs the whole population from the rest.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import stdtrit
+
+from epifill.base.seeds import Seed
+from epifill.contacts.temporal import Contacts
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.epidemics.spec import Epidemic
+from epifill.epidemics.tally import Tally
+from epifill.loss.people import hide
+from epifill.studies.results import Intervals
+from epifill.surrogates.transplant import Transplant
+
+LEAST_OBSERVED = 4
+MEASURES = ("mean_size", "p_large", "mean_large_size", "prevalence")
+
+# Resamples overstate the variance that comes from single heavy links, though not from people.
+_OVERSTATEMENT = 2 / 3
+# Transplant's own bias, which no resample shows, for each unit of missing fraction.
+_BIAS = 0.03
+
+
+def missing_fraction(whole: Contacts) -> float:
+    return len(whole.roster.missing) / len(whole.roster)
+
+
+def can_resample(whole: Contacts) -> bool:
+    return len(whole.roster) > len(whole.roster.present) >= LEAST_OBSERVED
+
+
+def resample(whole: Contacts, seed: Seed) -> Contacts:
+    """Keep m of the n observed, where 1/m - 1/n = 1/n - 1/N.
+
+    A mean over the m then scatters around that over the n as the latter does around the truth.
+    """
+    rng, present, missing = seed.generator(), whole.roster.present, missing_fraction(whole)
+    count = int(len(present) * missing / (1 + missing) + rng.random())
+    fewer = hide(whole, rng.choice(present, count, replace=False))
+    return Transplant().fit(fewer).build(rng)
+
+
+def intervals_of(
+    centre: AnyOutcome, resamples: Sequence[Tally], missing: float, epidemic: Epidemic, level: float
+) -> Intervals:
+    """`centre` is the transplant estimate. Work on the arcsine scale keeps the ends in [0, 1]."""
+    outcomes = [outcome_of(tally, epidemic) for tally in resamples]
+    found = {}
+    for measure in MEASURES:
+        usable = [one for one in outcomes if one.standard_errors.get(measure) is not None]
+        if centre.standard_errors.get(measure) is None or len(usable) < max(len(outcomes) / 4, 3):
+            continue
+        angles, noise = np.array([_angle_and_noise(one, measure) for one in usable]).T
+        sampling = max(angles.var(ddof=1) - noise.mean(), 0) * (1 - _OVERSTATEMENT * missing)
+        middle, own_noise = _angle_and_noise(centre, measure)
+        variance = sampling + own_noise + (_BIAS * missing) ** 2
+        reach = stdtrit(len(usable) - 1, (1 + level) / 2) * math.sqrt(variance)
+        ends = np.clip([middle - reach, middle + reach], 0, math.pi / 2)
+        found[measure] = tuple(np.sin(ends) ** 2)
+    return Intervals.model_validate({"level": level, **found})
+
+
+def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:
+    """Another method's estimate may lie outside; then the methods' disagreement counts too."""
+    wider = {}
+    for measure in MEASURES:
+        ends, value = getattr(intervals, measure), getattr(outcome, measure, None)
+        if ends is not None and value is not None:
+            wider[measure] = min(ends[0], value), max(ends[1], value)
+    return intervals.model_copy(update=wider)
+
+
+def _angle_and_noise(outcome: AnyOutcome, measure: str) -> tuple[float, float]:
+    """A share on the arcsine scale, and its Monte Carlo variance there."""
+    value, error = getattr(outcome, measure), outcome.standard_errors[measure] or 0.0
+    low, angle, high = np.arcsin(np.sqrt(np.clip([value - error, value, value + error], 0, 1)))
+    noise = ((high - low) / 2) ** 2
+    if measure == "p_large" and value in (0, 1):  # seeing no exception does not rule one out
+        noise = 1 / (4 * outcome.runs)
+    return angle, noise

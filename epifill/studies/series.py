@@ -1,0 +1,109 @@
+"""A *series* is runs on a list of networks that add up to one outcome at each point of a sweep."""
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import TypeVar
+
+from epifill.base.arrays import Tree
+from epifill.base.seeds import Seed
+from epifill.contacts.temporal import Contacts
+from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
+from epifill.epidemics.simulator import Simulator, check
+from epifill.epidemics.spec import Point
+from epifill.epidemics.tally import Tally
+from epifill.studies.specs import EpidemicJob
+from epifill.studies.study import Study
+
+CHUNK_SECONDS = 2.0
+
+S = TypeVar("S", bound=EpidemicJob)
+Draw = Callable[[int], tuple[Contacts | None, Tree]]
+"""Gives network k, or None if it could not be built, and a report on it."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """`runs` at each point, spread evenly over the networks, which are about as large as `like`."""
+
+    name: str
+    like: Contacts
+    points: Sequence[Point]
+    runs: int
+    networks: int
+    draw: Draw
+
+    @classmethod
+    def on(cls, name: str, data: Contacts, points: Sequence[Point], runs: int) -> "Series":
+        return cls(name, data, points, runs, 1, lambda _: (data, {}))
+
+    def blocks(self) -> list[Tree]:
+        """Chunks of a few seconds, each a range of networks, of points and of runs."""
+        for point in self.points:
+            check(point, self.like)
+        prepare = seconds_to_prepare(self.like)
+        per_run = max(seconds_per_run(self.like, point) for point in self.points)
+        budget = max(CHUNK_SECONDS, 4 * prepare)
+        runs_each = -(-self.runs // self.networks)
+        per_point = runs_each * per_run + 2e-4
+        cuts = product(
+            _cut(self.networks, budget / (prepare + len(self.points) * per_point)),
+            _cut(len(self.points), budget / per_point),
+            _cut(runs_each, budget / per_run),
+        )
+        return [{"series": self.name, "networks": n, "points": p, "runs": r} for n, p, r in cuts]
+
+    def run(self, block: Tree, seed: Seed) -> Tree:
+        tallies, reports = defaultdict(list), []
+        share, extra = divmod(self.runs, self.networks)
+        for batch in range(*block["networks"]):
+            data, report = self.draw(batch)
+            if block["points"][0] == block["runs"][0] == 0:
+                reports.append(report)
+            if data is None:
+                continue
+            runs = range(block["runs"][0], min(block["runs"][1], share + (batch < extra)))
+            simulator = Simulator(data)
+            for k in range(*block["points"]):
+                # Points share their streams, so a sweep is smooth and equals its single points.
+                tallies[k].append(simulator.run(self.points[k], seed.at(batch), runs, batch))
+        totals = [{"point": k, **vars(Tally.total(parts))} for k, parts in tallies.items()]
+        return {"series": self.name, "tallies": totals, "reports": reports}
+
+
+class Collected:
+    """The outputs of all blocks: a tally by (series, point), and reports by series."""
+
+    def __init__(self, outputs: Iterable[Tree]) -> None:
+        parts: dict[tuple[str, int], list[Tally]] = defaultdict(list)
+        self.reports: dict[str, list[Tree]] = defaultdict(list)
+        for output in outputs:
+            self.reports[output["series"]] += output["reports"]
+            for entry in output["tallies"]:
+                tallies = parts[output["series"], entry["point"]]
+                tallies.append(Tally(entry["people"], entry["tables"]))
+                if len(tallies) > 64:
+                    tallies[:] = [Tally.total(tallies)]
+        self.tallies = {key: Tally.total(tallies) for key, tallies in parts.items()}
+
+
+class SeriesStudy(Study[S]):
+    """A study that only has to list its series, and read their tallies."""
+
+    @abstractmethod
+    def series(self) -> Iterable[Series]: ...
+
+    def plan(self) -> list[list[Tree]]:
+        return [[block for series in self.series() for block in series.blocks()]]
+
+    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
+        series = next(one for one in self.series() if one.name == work["series"])
+        return series.run(work, self.seed.at("runs", series.name))
+
+
+def _cut(count: int, most: float) -> Iterator[list[int]]:
+    """Equal ranges that cover `count`, none longer than `most` unless that is below one."""
+    pieces = -(-count // max(1, int(most)))
+    return (list(pair) for pair in pairwise(count * k // pieces for k in range(pieces + 1)))

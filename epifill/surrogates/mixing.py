@@ -1,0 +1,74 @@
+"""Moving the ends of copied links to other members of the same group."""
+
+import numpy as np
+from numpy.random import Generator
+
+from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.compiled import inlined, kernel
+from epifill.base.draws import Stream, below, stream_from, uniform
+from epifill.contacts.roster import Roster
+from epifill.surrogates.donors import Copies
+
+
+def mixed(
+    copies: Copies, roster: Roster, weights: Ints | Floats, stay: Floats, rng: Generator
+) -> Copies:
+    """Each end stays with the chance given for its source. No pair of observed people changes."""
+    order = rng.permutation(len(copies.sources))
+    ends = rng.permuted(np.column_stack([copies.ones, copies.others])[order], axis=1)
+    sources = copies.sources[order]
+    members, starts = roster.members(np.r_[roster.missing, roster.present])
+    groups = members, starts, roster.group_sizes(roster.missing), roster.group, roster.observed
+    _move_ends(
+        ends.astype(np.int64, copy=False),
+        weights[sources] * 1.0,
+        stay[sources],
+        *groups,
+        stream_from(rng),
+    )
+    return Copies(ends[:, 0], ends[:, 1], sources)
+
+
+@kernel
+def _move_ends(
+    ends: Ints,
+    weights: Floats,
+    stay: Floats,
+    members: Ints,
+    starts: Ints,
+    missing: Ints,
+    group: Ints,
+    observed: Bools,
+    rng: Stream,
+) -> None:
+    """`members` lists each group's `missing` people first."""
+    link_at = {_key(ends[link, 0], ends[link, 1]): link for link in range(len(ends))}
+    for side in range(2):
+        for link in range(len(ends)):
+            if uniform(rng) < stay[link]:
+                continue
+            anchor, old = ends[link, 1 - side], ends[link, side]
+            home = group[old]
+            eligible = missing[home] if observed[anchor] else starts[home + 1] - starts[home]
+            new = members[starts[home] + below(rng, eligible)]
+            if new == anchor:
+                continue
+            wanted = _key(anchor, new)
+            rival = link_at[wanted] if wanted in link_at else -1  # noqa: SIM401 - numba mistypes get
+            # Two links may trade places, and the heavier one decides whether they do.
+            if rival >= 0 and weights[rival] >= weights[link]:
+                continue
+            if rival >= 0:
+                ends[rival, int(ends[rival, 0] == anchor)] = old
+                link_at[_key(anchor, old)] = rival
+            else:
+                del link_at[_key(anchor, old)]
+            ends[link, side] = new
+            link_at[wanted] = link
+
+
+@inlined
+def _key(one: int, other: int) -> int:
+    """One number for each pair, with no gaps: numba hashes an integer to itself."""
+    high = np.int64(max(one, other))
+    return high * (high - 1) // 2 + min(one, other)  # type: ignore[return-value]

@@ -1,0 +1,62 @@
+"""Real timelines, copied from the observed onto the unobserved. See docs/transplant.md."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from epifill.base.errors import examples
+from epifill.base.spec import Fraction
+from epifill.contacts.links import Links
+from epifill.contacts.roster import Roster
+from epifill.contacts.temporal import Contacts
+from epifill.surrogates.base import Builder, Method
+from epifill.surrogates.donors import Donors
+from epifill.surrogates.individuality import stay_chances
+from epifill.surrogates.mixing import mixed
+
+
+class Transplant(Method):
+    """Keeps heavy links, daily rhythm, individual activity and small cliques."""
+
+    name: Literal["transplant"] = "transplant"
+    mix: Fraction | None = Field(
+        None, description="Mean number of ends that a copied link moves; by default measured."
+    )
+
+    def fit(self, data: Contacts) -> Builder:
+        roster = data.roster
+        donors = Donors(roster, data.links, data.weights)
+        if self.mix is None:
+            stay = stay_chances(roster, data.links, data.weights)
+        else:
+            stay = np.full(len(data.links), 1 - self.mix / 2)
+
+        def build(rng: Generator) -> Contacts:
+            copies = mixed(donors.copy_links(rng), roster, data.weights, stay, rng)
+            links = Links.between(copies.ones, copies.others)
+            return data.completed_with(links, data.timelines.take(copies.sources))
+
+        return Builder(self, build, _warnings(roster))
+
+
+def _warnings(roster: Roster) -> list[str]:
+    observed, missing = roster.group_sizes(roster.present), roster.group_sizes(roster.missing)
+    names, warnings = np.array(roster.group_names, object), []
+    if (unseen := (observed == 0) & (missing > 0)).any():
+        warnings.append(
+            f"Nobody was observed in {examples(names[unseen])}. In each surrogate such a group is "
+            "modelled on an observed one, drawn at random."
+        )
+    if (single := (observed == 1) & (missing > 0)).any():
+        warnings.append(
+            f"Only one person was observed in {examples(names[single])}. Links inside such a "
+            "group are modelled on those inside the other groups."
+        )
+    if missing.sum() > observed.sum():
+        warnings.append(
+            f"More people are missing ({missing.sum()}) than observed ({observed.sum()}), so "
+            "donors are used more than once and the estimate rests on few real links."
+        )
+    return warnings
