@@ -67,7 +67,7 @@ def demo(
     from app.server import serving
 
     with tempfile.TemporaryDirectory(prefix="epifill-demo-") as folder:
-        settings = _settings(data_dir=folder, database_url="", broker_url="")
+        settings = _settings(data_dir=folder, database_url="", broker_url="", warm_up=False)
         usual_port = 0 if exit_ else 8000
         with serving(settings, "127.0.0.1", usual_port if port is None else port) as url:
             run_demo(url)

@@ -100,7 +100,9 @@ def serve(tmp_path, request):
     """Starts a server in this process with the given settings."""
 
     def start(**options):
-        server = serving(Settings(data_dir=tmp_path / "data", **options), "127.0.0.1", 0)
+        server = serving(
+            Settings(data_dir=tmp_path / "data", warm_up=False, **options), "127.0.0.1", 0
+        )
         url = server.__enter__()
         request.addfinalizer(lambda: server.__exit__(None, None, None))
         client = httpx.Client(base_url=url, timeout=300, trust_env=False)

@@ -56,7 +56,7 @@ def run_worker(settings: Settings) -> None:
     database = Database(settings.resolved_database_url)
     database.migrate()
     database.close()  # a forked child must not share a connection
-    warm_up()  # before the fork, so that every child starts compiled
+    list(warm_up())  # before the fork, so that every child starts compiled
     broker = Broker(settings)
 
     @cache

@@ -23,8 +23,8 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.resolved_database_url)
-        threads = settings.concurrency or usable_cores()
-        self._carrier = Broker(settings) if settings.broker_url else ThreadRunner(threads)
+        threads = ThreadRunner(settings.concurrency or usable_cores(), warm=settings.warm_up)
+        self._carrier = Broker(settings) if settings.broker_url else threads
         policy = chunks.Policy(settings.lease_seconds, settings.max_attempts)
         self._executor = Executor(self.database, policy, self._carrier.publish)
         self.datasets = self._executor.datasets

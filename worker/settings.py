@@ -15,6 +15,7 @@ class Settings(BaseSettings):
     broker_url: str | None = None
     queue: str = "epifill"
     concurrency: int | None = Field(None, ge=1)
+    warm_up: bool = True
     lease_seconds: float = Field(30, gt=0)
     max_attempts: int = Field(4, ge=1)
 

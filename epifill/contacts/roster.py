@@ -63,6 +63,11 @@ class Roster:
         """Indices of the unobserved."""
         return frozen(np.flatnonzero(~self.observed), np.int32)
 
+    def find(self, ids: Sequence[str]) -> Ints:
+        """Indices of those of the IDs that are on the roster."""
+        wanted = set(ids)
+        return np.array([k for k, person in enumerate(self.ids) if person in wanted], np.int64)
+
     def group_sizes(self, people: Ints | None = None) -> Ints:
         """How many of `people` (by default, everyone) each group has."""
         groups = self.group if people is None else self.group[people]

@@ -16,7 +16,7 @@ def seconds_per_run(data: Contacts, point: Point) -> float:
     disease, contacts = disease_at(point, data.clock), int(len(data) * completion(data))
     window = window_for(disease, data.clock.steps, contacts)
     attempts = window.steps / data.clock.steps * contacts / (disease.gap + 1e-2)
-    restarts = window.steps / disease.infectious_steps
+    restarts = window.steps / disease.infectious.mean
     return _USUAL_WINDOWS * (3e-8 * (attempts + restarts) + 2e-9 * window.looks * people)
 
 

@@ -29,9 +29,9 @@ class Endemic(BaseModel):
 
 
 def check_endemic(disease: Disease) -> None:
-    if disease.infectious_steps == math.inf:
+    if disease.infectious.mean == math.inf:
         raise InputError('SIS needs a recovery rate above 0; with none, use the model "si".')
-    if disease.infectious_steps < 0.1:
+    if disease.infectious.mean < 0.1:
         raise InputError("For SIS the infectious period must be at least a tenth of a time step.")
     if 0 < disease.gap < 0.01:
         raise InputError(
@@ -42,10 +42,10 @@ def check_endemic(disease: Disease) -> None:
 
 def window_for(disease: Disease, length: int, contacts: int) -> sis.Window:
     """Whole laps that cover ten infectious periods, within a bound on the work."""
-    wanted = _PERIODS_A_WINDOW * disease.infectious_steps / length
+    wanted = _PERIODS_A_WINDOW * disease.infectious.mean / length
     affordable = _MOST_ATTEMPTS * (disease.gap + 1e-2) / max(contacts, 1)
     steps = max(math.ceil(min(wanted, affordable, _MOST_LAPS)), 1) * length
-    looks = max(steps / disease.infectious_steps, _PERIODS_A_WINDOW) * _LOOKS_A_PERIOD
+    looks = max(steps / disease.infectious.mean, _PERIODS_A_WINDOW) * _LOOKS_A_PERIOD
     return sis.Window(float(steps), int(min(looks, _MOST_LOOKS)))
 
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from epifill.base.arrays import Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
+from epifill.base.instructions import prefetch
 from epifill.contacts.temporal import Contacts
+from epifill.epidemics.ties import SLOTS, TIE, lay_out_ties
 
-_CONTACTS_A_BUCKET = 8
+_CONTACTS_A_BUCKET = 32
 
-CONTACT = np.dtype([("step", np.int32), ("partner", np.int32)])
-TIE = np.dtype([(name, np.int32) for name in ("partner", "first", "last", "start", "weight")])
+_HUGE_PAGE = 2**21
+
 PERSON = np.dtype(
     [(name, np.int64) for name in ("contacts_from", "ties_from", "buckets_from")]
     + [(name, np.int32) for name in ("contacts", "ties", "buckets", "first_step", "shift")],
@@ -22,16 +24,17 @@ PERSON = np.dtype(
 class Index(NamedTuple):
     """`people[p]` says where p's entries lie in the other arrays.
 
-    A *tie* is a link seen from one end; its timeline is `steps[start : start + weight]`.
+    A contact is one word, `step << person_bits | partner`: reading them is most of a run's time.
     A person's *buckets* cut their time into equal spans, and say where each span's contacts begin.
     """
 
     length: int
+    person_bits: int
     people: np.ndarray
-    contacts: np.ndarray
+    contacts: Ints
     buckets: Ints
     ties: np.ndarray
-    steps: Ints
+    timelines: Ints
 
 
 def index_of(data: Contacts) -> Index:
@@ -46,11 +49,27 @@ def index_of(data: Contacts) -> Index:
     people["contacts_from"] = offsets_of(people["contacts"])[:-1]
     people["buckets_from"] = offsets_of(people["buckets"] + 1)[:-1]
 
-    contacts = np.empty(2 * len(data), CONTACT)
-    _deal_contacts(people, first, second, *in_time_order(data), contacts)
+    bits, length = size.bit_length(), data.clock.steps
+    narrow = bits + length.bit_length() <= 32 and length < 2**16
+    contacts = _on_huge_pages(2 * len(data), np.uint32 if narrow else np.int64)
+    _deal_contacts(people, first, second, *in_time_order(data), bits, contacts)
     ties = np.empty(len(ends), TIE)
-    _deal_ties(people, first, second, timelines.offsets, timelines.steps, ties)
-    return Index(data.clock.steps, people, contacts, _cut(people, contacts), ties, timelines.steps)
+    room = len(data) + int(np.minimum(data.weights, SLOTS).sum()) + len(first) + 1
+    packed = _on_huge_pages(room, np.uint16 if narrow else np.int32)
+    places = people["ties_from"].copy()
+    lay_out_ties(places, first, second, timelines.offsets, timelines.steps, length, ties, packed)
+    buckets = _on_huge_pages(int(people["buckets"].sum()) + size, np.int32)
+    _cut(people, contacts, bits, buckets)
+    return Index(length, bits, people, contacts, buckets, ties, packed)
+
+
+def _on_huge_pages(size: int, dtype: type[np.integer]) -> Ints:
+    """numpy asks for huge pages from 4 MiB on, which spares random reads most page walks."""
+    width = np.dtype(dtype).itemsize
+    if size * width < _HUGE_PAGE // 8:
+        return np.empty(size, dtype)
+    room = np.empty(size + 2 * _HUGE_PAGE // width, dtype)
+    return room[-room.ctypes.data % _HUGE_PAGE // width :][:size]
 
 
 def in_time_order(data: Contacts) -> tuple[Ints, Ints]:
@@ -94,44 +113,41 @@ def _counting_sort(offsets: Ints, steps: Ints, length: int) -> tuple[Ints, Ints]
 
 @kernel
 def _deal_contacts(
-    people: np.ndarray, first: Ints, second: Ints, steps: Ints, links: Ints, contacts: np.ndarray
+    people: np.ndarray,
+    first: Ints,
+    second: Ints,
+    steps: Ints,
+    links: Ints,
+    bits: int,
+    contacts: Ints,
 ) -> None:
     place = people["contacts_from"].copy()
     for k in range(len(steps)):
         one, other = first[links[k]], second[links[k]]
         for person, partner in ((one, other), (other, one)):
-            contact = contacts[place[person]]
-            contact["step"], contact["partner"] = steps[k], partner
+            contacts[place[person]] = np.int64(steps[k]) << bits | partner
             place[person] += 1
 
 
 @kernel
-def _deal_ties(
-    people: np.ndarray, first: Ints, second: Ints, offsets: Ints, steps: Ints, ties: np.ndarray
-) -> None:
-    place = people["ties_from"].copy()
-    for link in range(len(first)):
-        start, end = offsets[link], offsets[link + 1]
-        for person, partner in ((first[link], second[link]), (second[link], first[link])):
-            tie = ties[place[person]]
-            tie["partner"], tie["start"], tie["weight"] = partner, start, end - start
-            tie["first"], tie["last"] = steps[start], steps[end - 1]
-            place[person] += 1
-
-
-@kernel
-def _cut(people: np.ndarray, contacts: np.ndarray) -> Ints:
-    buckets = np.zeros(people["buckets"].sum() + len(people), np.int32)
+def _cut(people: np.ndarray, contacts: Ints, bits: int, buckets: Ints) -> None:
+    buckets[:] = 0
     for person in people:
         own = contacts[person["contacts_from"] :][: person["contacts"]]
         if len(own) == 0:
             continue
-        person["first_step"] = own[0]["step"]
-        while (own[-1]["step"] - person["first_step"]) >> person["shift"] >= person["buckets"]:
+        person["first_step"] = own[0] >> bits
+        while ((own[-1] >> bits) - person["first_step"]) >> person["shift"] >= person["buckets"]:
             person["shift"] += 1
         starts = buckets[person["buckets_from"] :][: person["buckets"] + 1]
         for k in range(len(own)):
-            starts[((own[k]["step"] - person["first_step"]) >> person["shift"]) + 1] = k + 1
+            starts[(((own[k] >> bits) - person["first_step"]) >> person["shift"]) + 1] = k + 1
         for bucket in range(1, len(starts)):
             starts[bucket] = max(starts[bucket], starts[bucket - 1])
-    return buckets
+
+
+@inlined
+def prefetch_buckets(index: Index, case: int) -> None:
+    person = index.people[np.uint64(case)]
+    for part in range(4):
+        prefetch(index.buckets, person["buckets_from"] + (part * person["buckets"] + 1) // 3)

@@ -33,13 +33,17 @@ def meetings_of(data: Contacts) -> Meetings:
 
 
 @inlined
-def attempt_at(meetings: Meetings, position: float, rng: Stream) -> tuple[float, int, int]:
+def attempt_at(
+    meetings: Meetings, position: float, stepped: bool, rng: Stream
+) -> tuple[float, int, int]:
     """The phase and the pair of an attempt that lands at `position` in the list of contacts.
 
     The contacts of one step run side by side. So the place among them gives the time, which keeps
     attempts in order, and the pair is drawn apart from it.
     """
     landed = meetings.contacts[int(position)]
+    if stepped:
+        return landed["step"] + 1.0, landed["first"], landed["second"]
     pair = meetings.contacts[landed["step_from"] + below(rng, landed["step_size"])]
     phase = landed["step"] + (position - landed["step_from"]) / landed["step_size"]
     return phase, pair["first"], pair["second"]

@@ -6,6 +6,8 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Floats, Ints
+from epifill.contacts.roster import Roster
+from epifill.epidemics.breakdown import Curve, breakdown_of
 from epifill.epidemics.endemic import Endemic, endemic_of
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
@@ -22,22 +24,27 @@ class Outcome(BaseModel):
     mean_large_size: float | None = Field(description="Null when no run was large.")
     r0: float = Field(description="Mean number infected by the first case.")
     standard_errors: dict[str, float | None] = Field(description="Monte Carlo error of each mean.")
+    curve: Curve | None = None
+    attack_rates: dict[str, float] | None = Field(default=None, description="By group.")
+    infection_chances: dict[str, float] | None = Field(default=None, description="By person.")
 
 
 AnyOutcome = Outcome | Endemic
 
 
-def outcome_of(tally: Tally, epidemic: Epidemic) -> AnyOutcome:
+def outcome_of(tally: Tally, epidemic: Epidemic, roster: Roster | None = None) -> AnyOutcome:
+    """The details that the epidemic asks for are included if there is a roster to name them."""
     if epidemic.model == "sis":
         return endemic_of(tally)
     batch, reached, runs = tally.columns("sizes")
     size = reached / tally.people
     large = size > epidemic.large_threshold
+    parents, offspring, families = tally.columns("offspring")
     means = {
         "mean_size": mean_and_error(batch, size, runs),
         "p_large": mean_and_error(batch, large * 1.0, runs),
         "mean_large_size": mean_and_error(batch[large], size[large], runs[large]),
-        "r0": mean_and_error(*tally.columns("offspring")),
+        "r0": mean_and_error(parents, offspring / epidemic.cases_at_start, families),
     }
     return Outcome.model_validate(
         {
@@ -47,6 +54,7 @@ def outcome_of(tally: Tally, epidemic: Epidemic) -> AnyOutcome:
             "standard_errors": {name: error for name, (_, error) in means.items()},
         }
         | {name: mean for name, (mean, _) in means.items()}
+        | ({} if roster is None else breakdown_of(tally, epidemic, roster))
     )
 
 

@@ -1,4 +1,7 @@
-"""People waiting to be infected, earliest first: a binary heap that can move an entry up."""
+"""People waiting to be infected, earliest first: a binary heap that can move an entry up.
+
+Here and in the other hot loops, indices are cast to unsigned to spare numba's test for negatives.
+"""
 
 from typing import NamedTuple
 
@@ -20,20 +23,20 @@ class Queue(NamedTuple):
 
 def empty_queue(people: int) -> Queue:
     slots = np.zeros(people, np.int32)
-    heap = np.zeros(people + 2, np.int32), np.zeros(people + 2)
+    heap = np.zeros(people + 4, np.int32), np.zeros(people + 4)
     return Queue(np.full(people, np.inf), slots, *heap, np.zeros(1, np.int64))
 
 
 @inlined
 def schedule(queue: Queue, person: int, time: float) -> None:
     """Infect `person` at `time`, which is earlier than any time found for them before."""
-    slot = queue.slot[person]
-    if queue.infected_at[person] == np.inf:
-        queue.size[0] += 1
-        slot = queue.size[0]
-    queue.infected_at[person] = time
-    while slot > 1 and time < queue.times[slot >> 1]:
-        _put(queue, slot, queue.people[slot >> 1], queue.times[slot >> 1])
+    is_new = queue.infected_at[np.uint64(person)] == np.inf
+    queue.size[0] += is_new
+    slot = queue.slot[np.uint64(person)]
+    slot += (queue.size[0] - slot) * is_new
+    queue.infected_at[np.uint64(person)] = time
+    while time < queue.times[np.uint64(slot >> 1)]:  # slot 0 holds a time before all others
+        _put(queue, slot, queue.people[np.uint64(slot >> 1)], queue.times[np.uint64(slot >> 1)])
         slot >>= 1
     _put(queue, slot, person, time)
 
@@ -45,10 +48,11 @@ def pop(queue: Queue) -> int:
     queue.size[0] = size - 1
     slot, child = 1, 2
     while child < size:
-        child += queue.times[child + 1] < queue.times[child]
-        if time <= queue.times[child]:
+        left, right = queue.times[np.uint64(child)], queue.times[np.uint64(child + 1)]
+        child += right < left
+        if time <= min(left, right):
             break
-        _put(queue, slot, queue.people[child], queue.times[child])
+        _put(queue, slot, queue.people[np.uint64(child)], min(left, right))
         slot, child = child, 2 * child
     _put(queue, slot, person, time)
     return earliest
@@ -56,4 +60,5 @@ def pop(queue: Queue) -> int:
 
 @inlined
 def _put(queue: Queue, slot: int, person: int, time: float) -> None:
-    queue.people[slot], queue.times[slot], queue.slot[person] = person, time, slot
+    queue.people[np.uint64(slot)], queue.times[np.uint64(slot)] = person, time
+    queue.slot[np.uint64(person)] = slot

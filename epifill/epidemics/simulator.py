@@ -4,30 +4,44 @@ from functools import cached_property
 
 import numpy as np
 
+from epifill.base.errors import InputError
 from epifill.base.seeds import Seed
+from epifill.base.units import spoken
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics import sis
+from epifill.epidemics.details import details_for
 from epifill.epidemics.disease import disease_at
 from epifill.epidemics.endemic import check_endemic, window_for
+from epifill.epidemics.first_cases import check_first_cases, pool_of
 from epifill.epidemics.index import Index, index_of
+from epifill.epidemics.lanes import LANES, empty_lanes, run_in_lanes
 from epifill.epidemics.meetings import Meetings, meetings_of
-from epifill.epidemics.outbreak import Counts, run_outbreaks
-from epifill.epidemics.queue import empty_queue
-from epifill.epidemics.spec import Point
+from epifill.epidemics.outbreak import Counts, run_outbreaks, scratch_for
+from epifill.epidemics.spec import Epidemic, Point
 from epifill.epidemics.tally import Tally
 
+_RUNS_WORTH_LANES = 1000
+_PILOT_RUNS = 24
 
-def check(point: Point, data: Contacts) -> None:
+
+def check(epidemic: Epidemic, data: Contacts) -> None:
     """Raise `InputError` if this epidemic cannot run on this record."""
-    if point.epidemic.model == "sis":
-        check_endemic(disease_at(point, data.clock))
+    check_first_cases(epidemic, data.roster)
+    if (epidemic.start_time or 0) >= data.clock.duration:
+        raise InputError(
+            f"start_time counts from the start of the record, which lasts "
+            f"{spoken(data.clock.duration)}; give a shorter one."
+        )
+    if epidemic.model == "sis":
+        for point in epidemic.points():
+            check_endemic(disease_at(point, data.clock))
 
 
 class Simulator:
     """A record made ready to simulate on. Only its observed people take part."""
 
-    def __init__(self, data: Contacts) -> None:
-        self._data = data
+    def __init__(self, data: Contacts, planned_runs: int = _RUNS_WORTH_LANES) -> None:
+        self._data, self._planned_runs = data, planned_runs
 
     @cached_property
     def index(self) -> Index:
@@ -39,16 +53,46 @@ class Simulator:
 
     def run(self, point: Point, seed: Seed, runs: range, batch: int = 0) -> Tally:
         """Run k depends on `seed` and k alone, however the runs are split into ranges."""
-        roster, disease = self._data.roster, disease_at(point, self._data.clock)
-        size, people = len(roster), len(roster.present)
-        which = roster.present, seed.key(), (runs.start, runs.stop)
-        sizes = np.zeros(size + 1, np.int64)
-        if point.epidemic.model == "sis":
-            window = window_for(disease, self._data.clock.steps, len(self._data))
+        roster, clock, epidemic = self._data.roster, self._data.clock, point.epidemic
+        size, people, disease = len(roster), len(roster.present), disease_at(point, clock)
+        which = pool_of(epidemic, roster), seed.key(), (runs.start, runs.stop)
+        sizes = np.zeros(people + 1, np.int64)
+        if epidemic.model == "sis":
+            window = window_for(disease, clock.steps, len(self._data))
             chain, moments = sis.empty_chain(size), np.zeros(sis.MOMENTS)
             sis.run_endemic(self.meetings, disease, window, *which, chain, sizes, moments)
             return Tally.of(people, batch, sizes=sizes, moments=moments)
         counts = Counts(sizes, np.zeros_like(sizes))
-        scratch = np.zeros(size, np.int32), np.full(size, np.inf), np.zeros(1, np.uint64)
-        run_outbreaks(self.index, disease, *which, empty_queue(size), *scratch, counts)
-        return Tally.of(people, batch, **counts._asdict())
+        details = details_for(epidemic, disease, clock, size, people)
+        if self.suits_lanes(point):
+            run_in_lanes(self.meetings, disease, *which, empty_lanes(size), counts, details)
+        else:
+            run_outbreaks(self.index, disease, *which, scratch_for(self.index), counts, details)
+        tally = Tally.of(people, batch, **counts._asdict())
+        if details.wanted:
+            sums = {"hits": details.hits, "levels": details.levels, "totals": details.totals}
+            spacing = np.array([details.spacing * clock.resolution * len(runs)])
+            # Nobody asks for these by batch, and pooling them keeps the tally small.
+            pooled = Tally.of(
+                people, -1, chances=roster.observed * len(runs), spacing=spacing, **sums
+            )
+            tally.tables.update(pooled.tables)
+        return tally
+
+    def suits_lanes(self, point: Point) -> bool:
+        """Weigh the two kernels' costs. The pilot has a fixed seed, so all workers agree."""
+        data, epidemic = self._data, point.epidemic
+        if epidemic.timing == "continuous" or epidemic.loop or epidemic.model == "seir":
+            return False
+        if self._planned_runs < _RUNS_WORTH_LANES:
+            return False
+        disease, people = disease_at(point, data.clock), len(data.roster.present)
+        nanoseconds_saved_a_case = 100 + 20 * len(data.links) / people - 8 * disease.gap
+        nanoseconds_a_pass = 3 * len(data) / LANES
+        if nanoseconds_saved_a_case * people < nanoseconds_a_pass:
+            return False
+        pilot = Simulator(data, planned_runs=0)
+        pilot.index = self.index
+        sizes = pilot.run(point.changed(details=[]), Seed(0), range(_PILOT_RUNS)).size_counts
+        cases = sizes @ np.arange(len(sizes)) / _PILOT_RUNS
+        return bool(nanoseconds_saved_a_case * cases > nanoseconds_a_pass)

@@ -11,9 +11,10 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, below, exponential, pick, start_run, uniform
-from epifill.epidemics.disease import Disease
+from epifill.epidemics.disease import Disease, draw_start
 from epifill.epidemics.laps import divide
 from epifill.epidemics.meetings import Meetings, attempt_at
+from epifill.epidemics.periods import draw_period
 
 MOST_SETTLING_WINDOWS = 50
 MEASURING_WINDOWS = 2
@@ -69,6 +70,8 @@ def run_endemic(
     for run in range(runs[0], runs[1]):
         start_run(chain.rng, key, run)
         begin(meetings, disease, pool, chain)
+        # Looks at a fixed time of day would see only part of the daily rhythm.
+        advance(meetings, disease, chain, uniform(chain.rng) * window.steps / window.looks)
         # From one case the mean can only rise. Once it does not, noise outweighs the trend.
         previous, settled = 0.0, False
         for _ in range(MOST_SETTLING_WINDOWS):
@@ -93,13 +96,18 @@ def run_endemic(
 @hot_kernel
 def begin(meetings: Meetings, disease: Disease, pool: Ints, chain: Chain) -> None:
     progress = chain.progress[0]
-    now = uniform(chain.rng) * meetings.length
+    now = draw_start(disease, meetings.length, chain.rng)
     for person in range(len(chain.ill_until)):
         chain.ill_until[person] = -1.0
     progress["now"] = progress["last_recovery"] = now
     progress["lap"] = progress["position"] = progress["restarts"] = 0
-    chain.states[0, 0], chain.state_sizes[0], progress["looks"] = pick(chain.rng, pool), 1, 1
-    _infect(disease, chain, chain.states[0, 0], now)
+    progress["looks"], chain.state_sizes[0] = 1, 0
+    while chain.state_sizes[0] < disease.first_cases:
+        person = pick(chain.rng, pool)
+        if chain.ill_until[person] < 0:
+            _infect(disease, chain, person, now)
+            chain.states[0, chain.state_sizes[0]] = person
+            chain.state_sizes[0] += 1
     progress["next_time"] = -1.0
     while progress["next_time"] <= now:
         _draw_attempt(meetings, disease, chain)
@@ -132,7 +140,7 @@ def _average(
     total = squares = 0.0
     for _ in range(window.looks):
         ill = advance(meetings, disease, chain, window.steps / window.looks)
-        counts[ill] += weight
+        counts[min(ill, len(counts) - 1)] += weight
         total += ill
         squares += ill * ill
     return total / window.looks, squares / window.looks
@@ -148,7 +156,10 @@ def _draw_attempt(meetings: Meetings, disease: Disease, chain: Chain) -> None:
             return
         laps, position = divide(position, len(meetings.contacts))
         progress["lap"] += laps
-    phase, progress["next_one"], progress["next_other"] = attempt_at(meetings, position, chain.rng)
+    attempt = attempt_at(meetings, position, disease.stepped, chain.rng)
+    phase, progress["next_one"], progress["next_other"] = attempt
+    if disease.stepped:  # a second attempt in the same contact would add nothing
+        position = np.floor(position) + 1
     progress["position"], progress["next_time"] = (
         position,
         progress["lap"] * meetings.length + phase,
@@ -157,7 +168,7 @@ def _draw_attempt(meetings: Meetings, disease: Disease, chain: Chain) -> None:
 
 @inlined
 def _infect(disease: Disease, chain: Chain, person: int, time: float) -> None:
-    recovery = time + exponential(chain.rng) * disease.infectious_steps
+    recovery = time + draw_period(disease.infectious, chain.rng)
     chain.ill_since[person], chain.ill_until[person] = time, recovery
     chain.progress[0]["last_recovery"] = max(chain.progress[0]["last_recovery"], recovery)
 

@@ -1,32 +1,78 @@
 """Whom one case infects, and when: two exact ways to sample the same Poisson process.
 
 A *position* counts contacts along a time-sorted list, with a fraction for the time into one.
+Each way first fills a shortlist without branching, so that its memory reads overlap.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, exponential
 from epifill.epidemics.disease import Disease
 from epifill.epidemics.index import Index, position_after, position_before
 from epifill.epidemics.laps import divide
 from epifill.epidemics.queue import Queue, schedule
+from epifill.epidemics.ties import (
+    SLOTS,
+    contacts_before_slot,
+    idle_slots,
+    is_active,
+    last_contact_by,
+    slot_of,
+    step_of,
+    weight_of,
+)
+
+
+class Shortlist(NamedTuple):
+    entries: Ints
+    times: Floats
+    searches: Ints
+
+
+class Spell(NamedTuple):
+    """The time for which a case is infectious, and where in the record it begins."""
+
+    onset: float
+    end: float
+    lap_start: float
+    phase: float
+
+
+def empty_shortlist(index: Index) -> Shortlist:
+    size = int(index.people["ties"].max()) + 64
+    return Shortlist(np.zeros(size, np.int64), np.zeros(size), np.zeros(size, np.int64))
 
 
 @inlined
 def transmit(
-    index: Index, disease: Disease, case: int, onset: float, end: float, queue: Queue, rng: Stream
+    index: Index,
+    disease: Disease,
+    case: int,
+    onset: float,
+    end: float,
+    queue: Queue,
+    shortlist: Shortlist,
+    rng: Stream,
 ) -> None:
-    """Schedule the infections that `case` causes while infectious, from `onset` to `end`."""
+    """Schedule the infections that `case` causes after `onset`, up to and including `end`."""
     person = index.people[case]
     lap, phase = divide(onset, index.length)
-    last_lap, last_phase = divide(min(end, 1e300), index.length)
-    begin = position_before(index, person, int(phase))
-    stop = (last_lap - lap) * person["contacts"] + position_after(index, person, int(last_phase))
-    if stop - begin <= person["ties"] * disease.gap:
-        _along_contacts(index, disease, person, lap, begin, stop, onset, end, queue, rng)
-    else:
-        _link_by_link(index, disease, person, lap, phase, onset, end, queue, rng)
+    spell = Spell(onset, end, lap * index.length, phase)
+    few = person["ties"] * disease.contacts_worth_a_tie
+    if (end - onset) * person["contacts"] <= 2 * few * index.length:
+        last_lap, last_phase = divide(min(end, 1e300), index.length)
+        begin = position_before(index, person, int(phase))
+        stop = (last_lap - lap) * person["contacts"] + position_after(
+            index, person, int(last_phase)
+        )
+        if stop - begin <= few:
+            _along_contacts(index, disease, person, spell, begin, stop, queue, shortlist, rng)
+            return
+    _link_by_link(index, disease, person, spell, queue, shortlist, rng)
 
 
 @inlined
@@ -34,26 +80,30 @@ def _along_contacts(
     index: Index,
     disease: Disease,
     person: np.void,
-    lap: float,
+    spell: Spell,
     begin: int,
     stop: float,
-    onset: float,
-    end: float,
     queue: Queue,
+    shortlist: Shortlist,
     rng: Stream,
 ) -> None:
-    """Jump from attempt to attempt, and discard the few that fall outside the infectious period."""
-    position = begin + exponential(rng) * disease.gap
+    """Jump from attempt to attempt, and discard the few that fall outside the spell."""
+    position, lap_start = begin + exponential(rng) * disease.gap, spell.lap_start
     while position < stop:
-        if position >= person["contacts"]:
-            laps, position = divide(position, person["contacts"])
-            lap += laps
-            stop -= laps * person["contacts"]
-        contact = index.contacts[person["contacts_from"] + int(position)]
-        time = lap * index.length + contact["step"] + (position - int(position))
-        if onset < time < min(end, queue.infected_at[contact["partner"]]):
-            schedule(queue, contact["partner"], time)
-        position += exponential(rng) * disease.gap
+        found = 0
+        while position < stop and found < len(shortlist.times):
+            if position >= person["contacts"]:
+                laps, position = divide(position, person["contacts"])
+                lap_start += laps * index.length
+                stop -= laps * person["contacts"]
+            whole = np.floor(position)
+            contact = index.contacts[np.uint64(person["contacts_from"] + int(position))]
+            into = 1.0 if disease.stepped else position - whole
+            time = lap_start + (contact >> index.person_bits) + into
+            partner = contact & ((1 << index.person_bits) - 1)
+            found += _note(shortlist, found, partner, time, spell, queue)
+            position = (whole + 1 if disease.stepped else position) + exponential(rng) * disease.gap
+        _schedule_all(shortlist, found, queue)
 
 
 @inlined
@@ -61,27 +111,80 @@ def _link_by_link(
     index: Index,
     disease: Disease,
     person: np.void,
-    lap: float,
-    phase: float,
-    onset: float,
-    end: float,
+    spell: Spell,
     queue: Queue,
+    shortlist: Shortlist,
     rng: Stream,
 ) -> None:
-    """Find only the first attempt on each link, and skip those already infected."""
+    """Find only the first attempt on each link, and only where it could come in time."""
+    slot = slot_of(int(spell.phase), index.length)
+    found = _promising_ties(index, person, spell, slot, queue, shortlist)
+    positions, searches = shortlist.times, 0
+    for k in range(found):
+        tie = index.ties[np.uint64(shortlist.entries[k])]
+        passed = contacts_before_slot(index.timelines, tie, slot, 0)
+        positions[k] = passed + exponential(rng) * disease.gap
+        shortlist.searches[np.uint64(searches)] = k
+        first_step = step_of(index.timelines, tie, passed)
+        searches += is_active(tie, slot) & (first_step <= spell.phase)
+    for search in range(searches):
+        k = shortlist.searches[search]
+        tie = index.ties[np.uint64(shortlist.entries[np.uint64(k)])]
+        positions[np.uint64(k)] += _passed_in_slot(index, disease, tie, slot, spell.phase)
+    kept = 0
+    for k in range(found):
+        tie = index.ties[np.uint64(shortlist.entries[k])]
+        time = spell.lap_start + _time_at(index, disease, tie, positions[k])
+        kept += _note(shortlist, kept, tie["partner"], time, spell, queue)
+    _schedule_all(shortlist, kept, queue)
+
+
+@inlined
+def _promising_ties(
+    index: Index, person: np.void, spell: Spell, slot: int, queue: Queue, shortlist: Shortlist
+) -> int:
+    """Shortlist the ties with an active slot before the spell ends or the partner is infected."""
+    slot_length, found = index.length / SLOTS, 0
+    slot_start = spell.lap_start + slot * slot_length - 1e-3
     for k in range(person["ties_from"], person["ties_from"] + person["ties"]):
-        tie = index.ties[k]
-        deadline = min(end, queue.infected_at[tie["partner"]])
-        if deadline <= onset:
-            continue
-        steps = index.steps[tie["start"] : tie["start"] + tie["weight"]]
-        passed = int(np.searchsorted(steps, int(phase)))
-        position = passed + exponential(rng) * disease.gap
-        if passed < len(steps) and steps[passed] == int(phase):
-            position += phase - int(phase)
-        if position == np.inf:
-            continue
-        laps, position = divide(position, len(steps))
-        time = (lap + laps) * index.length + steps[int(position)] + (position - int(position))
-        if time < deadline:
-            schedule(queue, tie["partner"], max(time, onset))
+        tie = index.ties[np.uint64(k)]
+        soonest = max(slot_start + np.int64(idle_slots(tie, slot)) * slot_length, spell.onset)
+        shortlist.entries[np.uint64(found)] = k
+        found += soonest < min(spell.end, queue.infected_at[tie["partner"]])
+    return found
+
+
+@inlined
+def _passed_in_slot(index: Index, disease: Disease, tie: np.void, slot: int, phase: float) -> float:
+    last = last_contact_by(index.timelines, tie, slot, int(phase))
+    into = min(phase - step_of(index.timelines, tie, last), 1.0)
+    earlier = last - contacts_before_slot(index.timelines, tie, slot, 0)
+    return earlier + (np.floor(into) if disease.stepped else into)
+
+
+@inlined
+def _time_at(index: Index, disease: Disease, tie: np.void, position: float) -> float:
+    weight = weight_of(index.timelines, tie)
+    if disease.loop:
+        laps, position = divide(position, weight)
+    else:  # any time past the end of the record will do
+        laps, position = (position >= weight) * 2.0, min(position, weight - 1e-6)
+    into = 1.0 if disease.stepped else position - np.floor(position)
+    return laps * index.length + step_of(index.timelines, tie, int(position)) + into
+
+
+@inlined
+def _note(
+    shortlist: Shortlist, k: int, person: int, time: float, spell: Spell, queue: Queue
+) -> bool:
+    """Write an attempt at place k, and say whether it is worth keeping."""
+    shortlist.entries[np.uint64(k)], shortlist.times[np.uint64(k)] = person, time
+    in_spell = (spell.onset < time) & (time <= spell.end)
+    return in_spell & (time < queue.infected_at[np.uint64(person)])
+
+
+@inlined
+def _schedule_all(shortlist: Shortlist, kept: int, queue: Queue) -> None:
+    for k in range(kept):
+        if shortlist.times[k] < queue.infected_at[np.uint64(shortlist.entries[k])]:
+            schedule(queue, shortlist.entries[k], shortlist.times[k])

@@ -30,7 +30,10 @@ class Backtesting:
         hidden = min(max(1 - observed / everyone, 1 / observed), _MOST_HIDDEN)
         self._loss = RemovePeople(fraction=hidden)
         # Among the observed alone the epidemic may fizzle out, which any method would recover.
-        self._points = [point.scaled((everyone - 1) / max(observed - 1, 1)) for point in points]
+        factor = (everyone - 1) / max(observed - 1, 1)
+        self._points = [
+            point.scaled(factor).changed(details=[], first_case=None) for point in points
+        ]
 
     @cached_property
     def _known(self) -> Contacts:

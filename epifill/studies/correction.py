@@ -47,9 +47,10 @@ class Correction:
         yield Series(name, whole, points, spec.runs, surrogates, self._surrogates(self.builder))
         each = 4 if spec.epidemic.model == "sis" else min(max(spec.runs // 25, 100), 2000)
         if self._with_intervals:
+            points = [point.changed(details=[]) for point in points]
 
             def resample(k: int) -> tuple[Contacts, Tree]:
-                return intervals.resample(whole, self._seed.at("resample", k)), {}
+                return intervals.resample(whole, spec.epidemic, self._seed.at("resample", k)), {}
 
             yield Series(
                 f"{name}/resamples", whole, points, _RESAMPLES * each, _RESAMPLES, resample
@@ -61,7 +62,9 @@ class Correction:
             yield from self._backtest.series(max(each // 2, 2))
 
     def point(self, collected: Collected, k: int, observed: AnyOutcome) -> EstimatePoint:
-        corrected = outcome_of(collected.tallies[self._name, k], self._spec.epidemic)
+        corrected = outcome_of(
+            collected.tallies[self._name, k], self._spec.epidemic, self.whole.roster
+        )
         links, contacts = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
         found = self._intervals(collected, k)
         return EstimatePoint(

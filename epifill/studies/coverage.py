@@ -27,7 +27,8 @@ class Coverage:
     def __init__(
         self, name: str, truth: Contacts, loss: Loss, points: Sequence[Point], seed: Seed
     ) -> None:
-        self._name, self._truth, self._points, self._seed = name, truth, points, seed
+        self._name, self._truth, self._seed = name, truth, seed
+        self._points = [point.changed(details=[]) for point in points]
         self._sample = lru_cache(1)(lambda repeat: sample_of(truth, loss, seed, repeat))
 
     @property
@@ -42,7 +43,9 @@ class Coverage:
 
         def resample(k: int) -> tuple[Contacts, Tree]:
             sample = self._sample(k // _RESAMPLES)
-            return intervals.resample(sample, self._seed.at("resample", k)), {}
+            return intervals.resample(
+                sample, self._points[0].epidemic, self._seed.at("resample", k)
+            ), {}
 
         each = _SIS_RUNS if self._points[0].epidemic.model == "sis" else _RUNS
         for name, draw, count in (

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from epifill.base.arrays import Tree
 from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.simulator import check
 from epifill.studies.correction import Correction
 from epifill.studies.reconstruct import rehearse
 from epifill.studies.results import EstimatePoint, EstimateResult
@@ -15,6 +16,7 @@ from epifill.studies.thresholds import Found, thresholds_of
 
 class Estimation(SeriesStudy[EstimateSpec]):
     def plan(self) -> list[list[Tree]]:
+        check(self.spec.epidemic, self.data)
         for correction in self._corrections():
             rehearse(correction.builder, correction.whole, self.seed.at("surrogate", 0))
         return super().plan()
@@ -27,7 +29,9 @@ class Estimation(SeriesStudy[EstimateSpec]):
     def finish(self, outputs: Sequence[Tree]) -> Finished:
         collected, epidemic = Collected(outputs), self.spec.epidemic
         sweep = range(len(epidemic.points()))
-        observed = [outcome_of(collected.tallies["observed", k], epidemic) for k in sweep]
+        observed = [
+            outcome_of(collected.tallies["observed", k], epidemic, self.data.roster) for k in sweep
+        ]
         corrections = list(self._corrections())
         points: list[EstimatePoint] = []
         warnings: list[str] = []

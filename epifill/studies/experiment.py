@@ -7,6 +7,7 @@ from epifill.base.arrays import Tree
 from epifill.contacts.population import observed_part
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.simulator import check
 from epifill.loss.people import RemovePeople
 from epifill.studies.coverage import Coverage, add_coverage
 from epifill.studies.intervals import stretched_to
@@ -43,6 +44,10 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             data = observed_part(step.apply(data, self.seed.at("prepare", number).generator()))
         return data
 
+    def plan(self) -> list[list[Tree]]:
+        check(self.spec.epidemic, self.truth)
+        return super().plan()
+
     def series(self) -> Iterator[Series]:
         spec, truth = self.spec, self.truth
         runs = spec.runs * spec.repeats
@@ -61,7 +66,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         points = [
             ExperimentPoint(
                 parameters=point.parameters,
-                truth=outcome_of(collected.tallies["truth", k], spec.epidemic),
+                truth=outcome_of(collected.tallies["truth", k], spec.epidemic, self.truth.roster),
                 scenarios=[self._scenario(collected, n, k) for n in range(len(spec.losses))],
             )
             for k, point in enumerate(self.points)
@@ -86,7 +91,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
     def _scenario(self, collected: Collected, number: int, k: int) -> Scenario:
         truth, epidemic = collected.tallies["truth", k], self.spec.epidemic
         scores = {
-            label: score_of(collected, f"{number}/{label}", k, truth, epidemic)
+            label: score_of(collected, f"{number}/{label}", k, truth, epidemic, self.truth.roster)
             for label in ("observed", *self.methods)
         }
         if coverage := self._coverage(number):

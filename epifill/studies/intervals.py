@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from epifill.base.seeds import Seed
+from epifill.base.spec import as_list
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Epidemic
@@ -36,14 +37,17 @@ def can_resample(whole: Contacts) -> bool:
     return len(whole.roster) > len(whole.roster.present) >= LEAST_OBSERVED
 
 
-def resample(whole: Contacts, seed: Seed) -> Contacts:
+def resample(whole: Contacts, epidemic: Epidemic, seed: Seed) -> Contacts:
     """Keep m of the n observed, where 1/m - 1/n = 1/n - 1/N.
 
     A mean over the m then scatters around that over the n as the latter does around the truth.
     """
     rng, present, missing = seed.generator(), whole.roster.present, missing_fraction(whole)
     count = int(len(present) * missing / (1 + missing) + rng.random())
-    fewer = hide(whole, rng.choice(present, count, replace=False))
+    hidden = rng.choice(present, count, replace=False)
+    if epidemic.first_case:  # the question is about these very people
+        hidden = np.setdiff1d(hidden, whole.roster.find(as_list(epidemic.first_case)))
+    fewer = hide(whole, hidden)
     return Transplant().fit(fewer).build(rng)
 
 

@@ -8,6 +8,7 @@ from epifill.base.arrays import Tree
 from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
 from epifill.contacts import graph
+from epifill.contacts.roster import Roster
 from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import outcome_of
@@ -48,7 +49,14 @@ def distance(one: Tally, other: Tally) -> float:
     return float((np.abs(gap[:-1]) * np.diff(sizes[order])).sum())
 
 
-def score_of(collected: Collected, series: str, k: int, truth: Tally, epidemic: Epidemic) -> Score:
+def score_of(
+    collected: Collected,
+    series: str,
+    k: int,
+    truth: Tally,
+    epidemic: Epidemic,
+    roster: Roster | None = None,
+) -> Score:
     """Score a series of trials at point k."""
     tally, reports = collected.tallies.get((series, k)), collected.reports[series]
     failures = Counter(report["failure"] for report in reports if "failure" in report)
@@ -56,7 +64,7 @@ def score_of(collected: Collected, series: str, k: int, truth: Tally, epidemic: 
     if tally is None:
         return score
     built = [report for report in reports if "failure" not in report]
-    score.outcome = outcome_of(tally, epidemic)
+    score.outcome = outcome_of(tally, epidemic, roster)
     score.error_pooled = distance(tally, truth)
     score.error_each = float(np.mean([distance(one, truth) for one in tally.batches().values()]))
     score.contact_time_ratio = float(np.mean([report["contact_time_ratio"] for report in built]))

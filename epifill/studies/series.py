@@ -11,7 +11,7 @@ from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
-from epifill.epidemics.simulator import Simulator, check
+from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
 from epifill.studies.specs import EpidemicJob
@@ -41,8 +41,6 @@ class Series:
 
     def blocks(self) -> list[Tree]:
         """Chunks of a few seconds, each a range of networks, of points and of runs."""
-        for point in self.points:
-            check(point, self.like)
         prepare = seconds_to_prepare(self.like)
         per_run = max(seconds_per_run(self.like, point) for point in self.points)
         budget = max(CHUNK_SECONDS, 4 * prepare)
@@ -65,7 +63,7 @@ class Series:
             if data is None:
                 continue
             runs = range(block["runs"][0], min(block["runs"][1], share + (batch < extra)))
-            simulator = Simulator(data)
+            simulator = Simulator(data, planned_runs=share * len(self.points))
             for k in range(*block["points"]):
                 # Points share their streams, so a sweep is smooth and equals its single points.
                 tallies[k].append(simulator.run(self.points[k], seed.at(batch), runs, batch))

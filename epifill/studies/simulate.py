@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from epifill.base.arrays import Tree
 from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.simulator import check
 from epifill.studies.results import SimulatePoint, SimulateResult
 from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import SimulateSpec
@@ -12,6 +13,10 @@ from epifill.studies.thresholds import thresholds_of
 
 
 class Simulation(SeriesStudy[SimulateSpec]):
+    def plan(self) -> list[list[Tree]]:
+        check(self.spec.epidemic, self.data)
+        return super().plan()
+
     def series(self) -> Iterator[Series]:
         yield Series.on("observed", self.data, self.spec.epidemic.points(), self.spec.runs)
 
@@ -19,7 +24,8 @@ class Simulation(SeriesStudy[SimulateSpec]):
         tallies, epidemic = Collected(outputs).tallies, self.spec.epidemic
         points = [
             SimulatePoint(
-                parameters=point.parameters, outcome=outcome_of(tallies["observed", k], epidemic)
+                parameters=point.parameters,
+                outcome=outcome_of(tallies["observed", k], epidemic, self.data.roster),
             )
             for k, point in enumerate(epidemic.points())
         ]

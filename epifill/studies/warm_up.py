@@ -1,10 +1,20 @@
 """Compiling the kernels, or loading them from the cache, before a job needs them."""
 
+from collections.abc import Iterator
+
 from epifill.contacts.synthetic import synthetic_school
-from epifill.studies.local import estimate
+from epifill.studies.local import estimate, simulate
 
 
-def warm_up() -> None:
+def warm_up() -> Iterator[object]:
+    """Most used first, pausing after each, so that the caller can stop early."""
     school = synthetic_school(groups=2, group_size=12, days=1)
     epidemic = {"beta": 1e-3, "mu": 1e-5}
-    estimate(school, epidemic=epidemic, population={"total": 30}, runs=2, surrogates=1, seed=0)
+    small = {"population": {"total": 30}, "runs": 2, "intervals": False, "backtest": False}
+    yield simulate(school, epidemic=epidemic, runs=1)
+    for method in ("transplant", "wst", "w"):
+        yield estimate(school, epidemic=epidemic, method=method, **small)
+    yield simulate(school, epidemic=epidemic | {"model": "sis"}, runs=1)
+    yield simulate(school, epidemic={"model": "si", "timing": "discrete", "beta": 1}, runs=1000)
+    weeks_long = synthetic_school(groups=1, group_size=5, days=20)
+    yield simulate(weeks_long, epidemic=epidemic, runs=1)
