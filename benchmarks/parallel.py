@@ -14,7 +14,7 @@ from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
 
 RUNS = 1_000_000
-BARE_RUNS = 200_000
+BARE_RUNS = 100_000
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from epifill.epidemics.spec import Point, as_period
 
 ANY_TIME = -1.0
 # Measured: with more attempts than this for each link, it is quicker to go link by link.
-_ATTEMPTS_WORTH_A_TIE = 1.2
+_ATTEMPTS_WORTH_A_TIE = 2.5
 
 
 class Disease(NamedTuple):

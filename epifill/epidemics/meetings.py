@@ -4,11 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.compiled import inlined
-from epifill.base.draws import Stream, below
+from epifill.base.arrays import Floats
+from epifill.base.compiled import hot_kernel, inlined
+from epifill.base.draws import Stream, below, exponential
+from epifill.base.instructions import prefetch
 from epifill.contacts.temporal import Contacts
+from epifill.epidemics.disease import Disease
 from epifill.epidemics.index import in_time_order
+from epifill.epidemics.laps import divide
 
+BATCH = 64
+ATTEMPT = np.dtype([("time", float), ("position", float), ("one", np.uint32), ("other", np.uint32)])
 MEETING = np.dtype(
     [(name, np.int32) for name in ("first", "second", "step", "step_from", "step_size")]
 )
@@ -32,18 +38,52 @@ def meetings_of(data: Contacts) -> Meetings:
     return Meetings(data.clock.steps, contacts)
 
 
-@inlined
-def attempt_at(
-    meetings: Meetings, position: float, stepped: bool, rng: Stream
-) -> tuple[float, int, int]:
-    """The phase and the pair of an attempt that lands at `position` in the list of contacts.
+class Attempts(NamedTuple):
+    """The next attempts to infect, and the `place` reached: the lap, and the position in it."""
 
-    The contacts of one step run side by side. So the place among them gives the time, which keeps
-    attempts in order, and the pair is drawn apart from it.
+    batch: np.ndarray
+    place: Floats
+
+
+def empty_attempts() -> Attempts:
+    return Attempts(np.zeros(BATCH, ATTEMPT), np.zeros(2))
+
+
+@hot_kernel
+def draw_attempts(meetings: Meetings, disease: Disease, attempts: Attempts, rng: Stream) -> None:
+    """A batch at a time, so that the contacts are on their way from memory before they are read."""
+    lap, position = attempts.place[0], attempts.place[1]
+    if disease.gap == np.inf or len(meetings.contacts) == 0:
+        attempts.batch[0]["time"] = np.inf
+        return
+    for attempt in attempts.batch:
+        position += exponential(rng) * disease.gap
+        if position >= len(meetings.contacts):
+            laps, position = divide(position, len(meetings.contacts))
+            lap += laps
+        attempt["time"], attempt["position"] = lap * meetings.length, position
+        prefetch(meetings.contacts, int(position))
+        if disease.stepped:  # a second attempt in the same contact would add nothing
+            position = np.floor(position) + 1
+    attempts.place[0], attempts.place[1] = lap, position
+    if not disease.stepped:
+        _spread_over_their_steps(meetings, attempts, rng)
+    for attempt in attempts.batch:
+        contact = meetings.contacts[np.uint64(attempt["position"])]
+        attempt["one"], attempt["other"] = contact["first"], contact["second"]
+        attempt["time"] += contact["step"] + disease.stepped
+
+
+@inlined
+def _spread_over_their_steps(meetings: Meetings, attempts: Attempts, rng: Stream) -> None:
+    """The contacts of one step run side by side.
+
+    So the place among them gives the time into the step, which keeps attempts in order, and the
+    pair is drawn apart from it.
     """
-    landed = meetings.contacts[int(position)]
-    if stepped:
-        return landed["step"] + 1.0, landed["first"], landed["second"]
-    pair = meetings.contacts[landed["step_from"] + below(rng, landed["step_size"])]
-    phase = landed["step"] + (position - landed["step_from"]) / landed["step_size"]
-    return phase, pair["first"], pair["second"]
+    for attempt in attempts.batch:
+        landed = meetings.contacts[np.uint64(attempt["position"])]
+        attempt["time"] += (attempt["position"] - landed["step_from"]) / landed["step_size"]
+        chosen = landed["step_from"] + below(rng, landed["step_size"])
+        attempt["position"] = chosen
+        prefetch(meetings.contacts, chosen)

@@ -10,10 +10,9 @@ import numpy as np
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import hot_kernel, inlined
-from epifill.base.draws import Stream, below, exponential, pick, start_run, uniform
+from epifill.base.draws import Stream, below, pick, start_run, uniform
 from epifill.epidemics.disease import Disease, draw_start
-from epifill.epidemics.laps import divide
-from epifill.epidemics.meetings import Meetings, attempt_at
+from epifill.epidemics.meetings import BATCH, Attempts, Meetings, draw_attempts, empty_attempts
 from epifill.epidemics.periods import draw_period
 
 MOST_SETTLING_WINDOWS = 50
@@ -24,8 +23,8 @@ RUNS, PREVALENCE, PREVALENCE_SQUARED, VARIANCE, DRIFT, DRIFT_SQUARED, UNSETTLED,
 MOMENTS = 8
 
 PROGRESS = np.dtype(
-    [(name, np.float64) for name in ("now", "lap", "position", "next_time", "last_recovery")]
-    + [(name, np.int64) for name in ("next_one", "next_other", "looks", "restarts")]
+    [(name, np.float64) for name in ("now", "last_recovery")]
+    + [(name, np.int64) for name in ("next", "looks", "restarts")]
 )
 
 
@@ -40,6 +39,7 @@ class Chain(NamedTuple):
     """One run. `states[k]` lists the `state_sizes[k]` people who were ill at a recent look."""
 
     progress: np.ndarray
+    attempts: Attempts
     ill_since: Floats
     ill_until: Floats
     states: Ints
@@ -51,7 +51,7 @@ def empty_chain(people: int) -> Chain:
     kept = min(max(_MEMORY_ENTRIES // people, 8), _MOST_STATES)
     memory = np.zeros((kept, people), np.int32), np.zeros(kept, np.int64)
     illness = np.zeros(people), np.zeros(people)
-    return Chain(np.zeros(1, PROGRESS), *illness, *memory, np.zeros(1, np.uint64))
+    return Chain(np.zeros(1, PROGRESS), empty_attempts(), *illness, *memory, np.zeros(1, np.uint64))
 
 
 @hot_kernel
@@ -100,7 +100,7 @@ def begin(meetings: Meetings, disease: Disease, pool: Ints, chain: Chain) -> Non
     for person in range(len(chain.ill_until)):
         chain.ill_until[person] = -1.0
     progress["now"] = progress["last_recovery"] = now
-    progress["lap"] = progress["position"] = progress["restarts"] = 0
+    progress["restarts"] = 0
     progress["looks"], chain.state_sizes[0] = 1, 0
     while chain.state_sizes[0] < disease.first_cases:
         person = pick(chain.rng, pool)
@@ -108,9 +108,9 @@ def begin(meetings: Meetings, disease: Disease, pool: Ints, chain: Chain) -> Non
             _infect(disease, chain, person, now)
             chain.states[0, chain.state_sizes[0]] = person
             chain.state_sizes[0] += 1
-    progress["next_time"] = -1.0
-    while progress["next_time"] <= now:
-        _draw_attempt(meetings, disease, chain)
+    # Attempts before the start find nobody ill yet, and do nothing.
+    chain.attempts.place[0] = chain.attempts.place[1] = 0
+    progress["next"] = BATCH
 
 
 @hot_kernel
@@ -119,17 +119,22 @@ def advance(meetings: Meetings, disease: Disease, chain: Chain, steps: float) ->
     progress = chain.progress[0]
     progress["now"] += steps
     while True:
-        time = progress["next_time"]
+        if progress["next"] == BATCH:
+            draw_attempts(meetings, disease, chain.attempts, chain.rng)
+            progress["next"] = 0
+        attempt = chain.attempts.batch[np.uint64(progress["next"])]
+        time = attempt["time"]
         while progress["last_recovery"] < time and progress["last_recovery"] <= progress["now"]:
             _restart(disease, chain)
         if time > progress["now"]:
             return _look(chain)
-        one, other = progress["next_one"], progress["next_other"]
-        if (chain.ill_until[one] < time) != (chain.ill_until[other] < time):
-            source, target = (other, one) if chain.ill_until[one] < time else (one, other)
+        one, other = attempt["one"], attempt["other"]
+        one_is_well = chain.ill_until[one] < time
+        if one_is_well != (chain.ill_until[other] < time):
+            source, target = (other, one) if one_is_well else (one, other)
             if chain.ill_since[source] < time:
                 _infect(disease, chain, target, time)
-        _draw_attempt(meetings, disease, chain)
+        progress["next"] += 1
 
 
 @inlined
@@ -144,26 +149,6 @@ def _average(
         total += ill
         squares += ill * ill
     return total / window.looks, squares / window.looks
-
-
-@inlined
-def _draw_attempt(meetings: Meetings, disease: Disease, chain: Chain) -> None:
-    progress = chain.progress[0]
-    position = progress["position"] + exponential(chain.rng) * disease.gap
-    if position >= len(meetings.contacts):
-        if position == np.inf or len(meetings.contacts) == 0:
-            progress["next_time"] = np.inf
-            return
-        laps, position = divide(position, len(meetings.contacts))
-        progress["lap"] += laps
-    attempt = attempt_at(meetings, position, disease.stepped, chain.rng)
-    phase, progress["next_one"], progress["next_other"] = attempt
-    if disease.stepped:  # a second attempt in the same contact would add nothing
-        position = np.floor(position) + 1
-    progress["position"], progress["next_time"] = (
-        position,
-        progress["lap"] * meetings.length + phase,
-    )
 
 
 @inlined

@@ -62,7 +62,9 @@ def transmit(
     person = index.people[case]
     lap, phase = divide(onset, index.length)
     spell = Spell(onset, end, lap * index.length, phase)
-    few = person["ties"] * disease.contacts_worth_a_tie
+    # In a short spell most ties are idle, and cost next to nothing.
+    busy = min(0.25 + (end - onset) / index.length, 1.0)
+    few = person["ties"] * disease.contacts_worth_a_tie * busy
     if (end - onset) * person["contacts"] <= 2 * few * index.length:
         last_lap, last_phase = divide(min(end, 1e300), index.length)
         begin = position_before(index, person, int(phase))
