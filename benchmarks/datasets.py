@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import epifill
+from epifill.contacts.dataset import temporal
 from epifill.contacts.population import observed_part
 from epifill.contacts.temporal import Contacts
 
@@ -31,7 +32,8 @@ _BETA_OVER_MU = {
 @cache
 def load(folder: Path, name: str) -> Contacts:
     """The people who took part, as a complete population."""
-    return observed_part(epifill.read(*(folder / name / file for file in FILES[name])))
+    data = epifill.read(*(folder / name / file for file in FILES[name]))
+    return observed_part(temporal(data, name))
 
 
 def standard_epidemic(name: str, speed: float = 1) -> dict[str, Any]:

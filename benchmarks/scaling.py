@@ -14,6 +14,7 @@ from benchmarks.memory import reset_peak, resident_bytes
 from benchmarks.validation.pages import put_table
 from epifill.base.seeds import Seed
 from epifill.contacts import archive
+from epifill.contacts.dataset import temporal
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
 from epifill.loss.people import RemovePeople
@@ -33,7 +34,7 @@ def measure(task: str, stored: Path, scale: int) -> tuple[float, int]:
     """Seconds for each unit of work, and the peak bytes that loading and working add."""
     list(warm_up())
     base = reset_peak()
-    data = archive.from_bytes(stored.read_bytes())
+    data = temporal(archive.from_bytes(stored.read_bytes()), task)
     (point,) = Epidemic(beta=4e-4, mu=4e-6).points()
     work: Callable[[], int]
     if task == "sir":

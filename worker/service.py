@@ -7,6 +7,7 @@ from filelock import FileLock, Timeout
 from sqlalchemy.exc import IntegrityError
 
 from epifill.base.errors import EpifillError, InputError
+from epifill.contacts.dataset import temporal
 from epifill.store import chunks, datasets, jobs, rows
 from epifill.store.database import Database
 from epifill.studies.kinds import study_of
@@ -61,7 +62,7 @@ class Service:
                 datasets.get(connection, spec.dataset)
         except rows.NotFound as error:
             raise InputError(str(error)) from None
-        stages = study_of(spec, self.datasets.load(spec.dataset)).plan()
+        stages = study_of(spec, temporal(self.datasets.load(spec.dataset), "A job")).plan()
         try:
             with self.database.writing() as connection:
                 job = jobs.add(

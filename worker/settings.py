@@ -6,8 +6,10 @@ from typing import Self
 from pydantic import Field, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from epifill.contacts.limits import Limits
 
-class Settings(BaseSettings):
+
+class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="EPIFILL_", env_ignore_empty=True)
 
     data_dir: Path = Path("epifill-data")
@@ -15,6 +17,8 @@ class Settings(BaseSettings):
     broker_url: str | None = None
     queue: str = "epifill"
     concurrency: int | None = Field(None, ge=1)
+    max_upload_bytes: int = Field(4 * 2**30, ge=1)
+    max_json_bytes: int = Field(4 * 2**20, ge=1)
     warm_up: bool = True
     lease_seconds: float = Field(30, gt=0)
     max_attempts: int = Field(4, ge=1)

@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 import epifill
 from app.api import datasets, health, jobs, problems
+from app.api.sizes import BodyLimit
 from worker.service import Service
 
 
@@ -18,6 +19,7 @@ def create_api(service: Service) -> FastAPI:
     )
     api.state.service = service
     problems.install(api)
+    api.add_middleware(BodyLimit, settings=service.settings)
     for module in (datasets, jobs, health):
         api.include_router(module.router)
     return api

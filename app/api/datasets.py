@@ -1,26 +1,31 @@
 """Routes under /v1/datasets."""
 
-from typing import Annotated
+import threading
+from collections.abc import Iterable
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Form, Response, UploadFile
+from fastapi import APIRouter, Form, Query, Response, UploadFile
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.dependencies import Limit, Offset, TheService
-from app.api.models import Dataset, Page
-from epifill.contacts import writers
-from epifill.contacts.reading.assemble import read_dataset
+from app.api.models import Dataset, Page, Preview
+from epifill.contacts import dataset, writers
+from epifill.contacts.reading.assemble import Reading, read_dataset
+from epifill.contacts.reading.context import File
 from epifill.contacts.reading.options import ReadOptions
 from epifill.contacts.statistics import Statistics, statistics_of
-from epifill.contacts.temporal import Contacts
 from epifill.store import datasets, jobs
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 
+# Reading takes several times a file's size in memory, so few may do it at once.
+_READERS = threading.Semaphore(2)
+
 
 class Upload(ReadOptions):
-    contacts: UploadFile
-    people: UploadFile | None = None
+    contacts: list[UploadFile] = Field(min_length=1, description="One file, or several.")
+    people: list[UploadFile] = Field([], description="Everyone's ID and group.")
     name: str | None = Field(None, max_length=200)
 
 
@@ -28,15 +33,15 @@ class Table(StreamingResponse):
     media_type = "text/tab-separated-values"
 
 
+UploadForm = Annotated[Upload, Form(media_type="multipart/form-data")]
+Format = Annotated[writers.Format, Query(alias="format", description="`csv` suits spreadsheets.")]
+_ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
+
+
 @router.post("", status_code=201)
-def upload_dataset(
-    upload: Annotated[Upload, Form(media_type="multipart/form-data")],
-    service: TheService,
-    response: Response,
-) -> Dataset:
-    people = None if upload.people is None else upload.people.file.read()
-    reading = read_dataset(upload.contacts.file.read(), people, upload)
-    name = upload.name or upload.contacts.filename or "contacts"
+def upload_dataset(upload: UploadForm, service: TheService, response: Response) -> Dataset:
+    reading = _read(upload, service)
+    name = upload.name or upload.contacts[0].filename or "contacts"
     new = datasets.NewDataset.of(
         reading.data,
         name="".join(filter(str.isprintable, name))[:200],
@@ -48,6 +53,12 @@ def upload_dataset(
         row = datasets.add(connection, new)
     response.headers["Location"] = f"{router.prefix}/{row.id}"
     return Dataset.of(row)
+
+
+@router.post("/preview")
+def preview_dataset(upload: UploadForm, service: TheService) -> Preview:
+    """How the files would be read. Nothing is stored."""
+    return Preview.of(_read(upload, service))
 
 
 @router.get("")
@@ -72,16 +83,16 @@ def delete_dataset(dataset_id: str, service: TheService) -> None:
     service.datasets.forget(dataset_id)
 
 
-@router.get("/{dataset_id}/contacts", response_class=Table)
-def export_contacts(dataset_id: str, service: TheService) -> Table:
-    """Tab-separated `t i j`."""
-    return Table(writers.contacts_text(_load(dataset_id, service)))
+@router.get("/{dataset_id}/contacts", response_class=Table, responses=_ALSO_CSV)
+def export_contacts(dataset_id: str, service: TheService, form: Format = "tsv") -> Table:
+    """`t i j`, or `i j w` if static."""
+    return _table(writers.contacts_text(_load(dataset_id, service), form), form)
 
 
-@router.get("/{dataset_id}/people", response_class=Table)
-def export_people(dataset_id: str, service: TheService) -> Table:
-    """Tab-separated `id group observed`, with a header."""
-    return Table([writers.people_text(_load(dataset_id, service).roster)])
+@router.get("/{dataset_id}/people", response_class=Table, responses=_ALSO_CSV)
+def export_people(dataset_id: str, service: TheService, form: Format = "tsv") -> Table:
+    """`id group observed`, with a header."""
+    return _table([writers.people_text(_load(dataset_id, service).roster, form)], form)
 
 
 @router.get("/{dataset_id}/statistics")
@@ -89,7 +100,23 @@ def get_statistics(dataset_id: str, service: TheService) -> Statistics:
     return statistics_of(_load(dataset_id, service))
 
 
-def _load(dataset_id: str, service: TheService) -> Contacts:
+def _read(upload: Upload, service: TheService) -> Reading:
+    files = {
+        part: [
+            File(file.filename or part, file.file) for file in given if file.size or file.filename
+        ]
+        for part, given in upload
+        if isinstance(given, list)
+    }
+    with _READERS:
+        return read_dataset(files, upload, service.settings)
+
+
+def _table(pieces: Iterable[bytes], form: writers.Format) -> Table:
+    return Table(pieces, media_type="text/csv" if form == "csv" else None)
+
+
+def _load(dataset_id: str, service: TheService) -> dataset.Dataset:
     with service.database.reading() as connection:
         datasets.get(connection, dataset_id)
     return service.datasets.load(dataset_id)

@@ -1,11 +1,16 @@
 """What the API answers with."""
 
+import csv
+import io
 from datetime import datetime
+from itertools import islice
 from typing import Any, Generic, Self, TypeVar
 
 from pydantic import BaseModel, Field
 
-from epifill.contacts.summary import Summary
+from epifill.contacts.reading.assemble import Reading
+from epifill.contacts.summary import Summary, summary_of
+from epifill.contacts.writers import contacts_text
 from epifill.store.jobs import Status
 from epifill.store.rows import AnyRow
 
@@ -19,6 +24,19 @@ class Page(BaseModel, Generic[T]):
     total: int
     limit: int
     offset: int
+
+
+class Preview(Summary):
+    read_as: dict[str, Any] = Field(description="How the files were understood.")
+    warnings: list[str]
+    first_rows: list[list[str]] = Field(description="As an export would begin.")
+
+    @classmethod
+    def of(cls, reading: Reading) -> Self:
+        text = next(contacts_text(reading.data))[: 2**20].decode(errors="ignore")
+        rows = list(islice(csv.reader(io.StringIO(text), delimiter="\t"), 10))
+        notes = {"read_as": reading.read_as, "warnings": reading.warnings, "first_rows": rows}
+        return cls.model_validate(summary_of(reading.data).model_dump() | notes)
 
 
 class Dataset(Summary):

@@ -7,6 +7,8 @@ from epifill.base.compiled import kernel
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import Roster
 
+_MOST_LINK_VISITS = 2 * 10**8
+
 
 def density(links: Links, roster: Roster) -> float:
     return len(links) / max(pairs_among(len(roster.present)), 1)
@@ -75,3 +77,38 @@ def _triangles(neighbours: Ints, offsets: Ints) -> Ints:
                 for third in theirs:
                     triangles[third] += friend_of[third] == person
     return triangles
+
+
+def mean_shortest_path(links: Links, roster: Roster) -> float | None:
+    """Exact for small networks. For large ones, from evenly spaced starting people."""
+    starts = roster.present[:: 1 + len(roster.present) * len(links) // _MOST_LINK_VISITS]
+    total, pairs = _path_lengths(*adjacency(links, len(roster)), starts.copy())
+    return total / pairs if pairs else None
+
+
+@kernel
+def _path_lengths(neighbours: Ints, offsets: Ints, starts: Ints) -> tuple[int, int]:
+    total = pairs = 0
+    distance, found = np.full(len(offsets) - 1, -1), np.empty(len(offsets) - 1, np.int64)
+    for start in starts:
+        found[0], distance[start], reached, visited = start, 0, 1, 0
+        while visited < reached:
+            person = found[visited]
+            visited += 1
+            for neighbour in neighbours[offsets[person] : offsets[person + 1]]:
+                if distance[neighbour] < 0:
+                    distance[neighbour], found[reached] = distance[person] + 1, neighbour
+                    reached += 1
+        pairs += reached - 1
+        for person in found[:reached]:
+            total += distance[person]
+            distance[person] = -1
+    return total, pairs
+
+
+def modularity(links: Links, roster: Roster, weights: Floats) -> float | None:
+    if len(roster.group_names) < 2 or len(links) == 0:
+        return None
+    ends = np.bincount(roster.group[np.r_[links.first, links.second]], np.tile(weights, 2))
+    inside = weights[links.within(roster.group)].sum() / weights.sum()
+    return float(inside - ((ends / ends.sum()) ** 2).sum())

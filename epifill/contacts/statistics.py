@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.contacts import graph
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.temporal import Contacts
 
@@ -54,50 +55,56 @@ class Activity(BaseModel):
 
 
 class Statistics(BaseModel):
-    """Of the observed. Times are in seconds, with the breaks cut out."""
+    """Of the observed. Times are seconds, breaks cut out; those of a static dataset are null."""
 
     density: float
     clustering: float
     transitivity: float
+    mean_shortest_path: float | None = Field(description="In links, among connected pairs.")
+    modularity: float | None = Field(description="Of the groups, with links weighted.")
     degrees: Distribution
     weights: ByKindOfLink = Field(description="Total contact time of a link.")
-    contact_durations: ByKindOfLink = Field(description="Length of an episode.")
-    inter_contact_durations: ByKindOfLink = Field(description="Gap between a link's episodes.")
-    contacts_per_link: ByKindOfLink = Field(description="Episodes on a link.")
     contact_matrices: ContactMatrices | None = Field(description="Null above 500 groups.")
-    activity: Activity
+    contact_durations: ByKindOfLink | None = Field(default=None, description="Of an episode.")
+    inter_contact_durations: ByKindOfLink | None = Field(default=None, description="Between them.")
+    contacts_per_link: ByKindOfLink | None = Field(default=None, description="Episodes on a link.")
+    activity: Activity | None = None
 
 
-def statistics_of(data: Contacts) -> Statistics:
-    roster, links, step = data.roster, data.links, data.clock.resolution
-    within, episodes = links.within(roster.group), EpisodeTable(data)
+def statistics_of(data: Dataset) -> Statistics:
+    roster, links = data.roster, data.links
+    within = links.within(roster.group)
 
     def by_kind(sample: Callable[[Bools], Ints | Floats]) -> ByKindOfLink:
         kinds = {"all": np.ones_like(within), "within": within, "between": ~within}
         return ByKindOfLink(**{name: Distribution.of(sample(kind)) for name, kind in kinds.items()})
 
-    return Statistics(
+    found = Statistics(
         density=graph.density(links, roster),
         clustering=graph.clustering(links, roster),
         transitivity=graph.transitivity(links, len(roster)),
+        mean_shortest_path=graph.mean_shortest_path(links, roster),
+        modularity=graph.modularity(links, roster, data.seconds),
         degrees=Distribution.of(links.degrees(len(roster))[roster.present]),
-        weights=by_kind(lambda kind: data.weights[kind] * step),
-        contact_durations=by_kind(lambda kind: episodes.on(kind).durations * step),
-        inter_contact_durations=by_kind(lambda kind: episodes.on(kind).gaps * step),
-        contacts_per_link=by_kind(lambda kind: episodes.on(kind).counts),
+        weights=by_kind(lambda kind: data.seconds[kind]),
         contact_matrices=matrices_of(data),
-        activity=_activity(data),
     )
+    if isinstance(data, Contacts):
+        episodes, step = EpisodeTable(data), data.clock.resolution
+        found.contact_durations = by_kind(lambda kind: episodes.on(kind).durations * step)
+        found.inter_contact_durations = by_kind(lambda kind: episodes.on(kind).gaps * step)
+        found.contacts_per_link = by_kind(lambda kind: episodes.on(kind).counts)
+        found.activity = _activity(data)
+    return found
 
 
-def matrices_of(data: Contacts) -> ContactMatrices | None:
+def matrices_of(data: Dataset) -> ContactMatrices | None:
     if len(data.roster.group_names) > MOST_GROUPS_IN_A_MATRIX:
         return None
-    seconds = data.weights * data.clock.resolution
     return ContactMatrices(
         groups=list(data.roster.group_names),
         link_density=graph.contact_matrix(data.links, data.roster).tolist(),
-        time_density=graph.contact_matrix(data.links, data.roster, seconds).tolist(),
+        time_density=graph.contact_matrix(data.links, data.roster, data.seconds).tolist(),
     )
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
 
 
@@ -19,17 +20,18 @@ class Summary(BaseModel):
     groups: dict[str, int] = Field(description="The observed in each group.")
 
 
-def summary_of(data: Contacts) -> Summary:
+def summary_of(data: Dataset) -> Summary:
+    clock = data.clock if isinstance(data, Contacts) else None
     roster = data.roster
     sizes = zip(roster.group_names, roster.group_sizes(roster.present).tolist(), strict=True)
     return Summary(
-        type="temporal",
+        type="temporal" if clock else "static",
         people=len(roster.present),
         unobserved=len(roster.missing),
         links=len(data.links),
-        contacts=len(data),
-        resolution_seconds=data.clock.resolution,
-        duration_seconds=data.clock.duration,
-        activity=data.clock.activity(),
+        contacts=len(data) if clock else None,
+        resolution_seconds=clock.resolution if clock else None,
+        duration_seconds=data.duration,
+        activity=clock.activity() if clock else [],
         groups=dict(sizes) if roster.has_groups else {},
     )

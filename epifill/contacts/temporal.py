@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from epifill.base.arrays import Bools, Ints
+from epifill.base.arrays import Bools, Floats, Ints
 from epifill.contacts.clock import Clock
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
@@ -47,6 +47,15 @@ class Contacts:
     def weights(self) -> Ints:
         """The number of contacts on each link."""
         return self.timelines.lengths
+
+    @property
+    def seconds(self) -> Floats:
+        """The total contact time of each link."""
+        return self.weights * self.clock.resolution
+
+    @property
+    def duration(self) -> float:
+        return self.clock.duration
 
     def records(self) -> tuple[Ints, Ints, Ints]:
         """Step, first person and second person of every contact, link by link."""

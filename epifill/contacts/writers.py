@@ -1,38 +1,59 @@
-"""Datasets as tab-separated text that uploads again unchanged."""
+"""Datasets as text that uploads again unchanged."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from epifill.base.arrays import Floats
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import Roster
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.static import Network
+
+Format = Literal["tsv", "csv"]
+"""`csv` is for spreadsheets: it has a byte-order mark and a header, and guards against formulas."""
 
 _ROWS_AT_ONCE = 250_000
 
 
-def contacts_text(data: Contacts) -> Iterator[bytes]:
-    """`t i j` rows in time order, in pieces."""
-    ids = pl.Series(data.roster.ids, dtype=pl.String)
+def contacts_text(data: Dataset, form: Format = "tsv") -> Iterator[bytes]:
+    """`t i j` rows in time order, or `i j w` rows, in pieces."""
+    ids = _texts(data.roster.ids, form)
+    if isinstance(data, Network):
+        ends = {"i": ids.gather(data.links.first), "j": ids.gather(data.links.second)}
+        yield _written(ends | {"w": _plain(data.weights)}, form, header=form == "csv")
+        return
     steps, first, second = data.records()
     order = np.argsort(steps, kind="stable")
-    whole = float(data.clock.origin).is_integer() and float(data.clock.resolution).is_integer()
     for start in range(0, len(order), _ROWS_AT_ONCE):
         rows = order[start : start + _ROWS_AT_ONCE]
-        times = _plain(data.clock.times(steps[rows].astype(np.int64)), whole)
+        times = _plain(data.clock.times(steps[rows].astype(np.int64)).round(3))
         table = {"t": times, "i": ids.gather(first[rows]), "j": ids.gather(second[rows])}
-        yield pl.DataFrame(table).write_csv(separator="\t", include_header=False).encode()
+        yield _written(table, form, header=form == "csv" and start == 0)
 
 
-def people_text(roster: Roster) -> bytes:
+def people_text(roster: Roster, form: Format = "tsv") -> bytes:
     table = {
-        "id": pl.Series(roster.ids, dtype=pl.String),
-        "group": pl.Series([label or None for label in roster.labels], dtype=pl.String),
-        "observed": roster.observed.astype(np.int8),
+        "id": _texts(roster.ids, form),
+        "group": _texts(tuple(roster.labels), form).replace("", None),
+        "observed": pl.Series(roster.observed.astype(np.int8)),
     }
-    return pl.DataFrame(table).write_csv(separator="\t").encode()
+    return _written(table, form, header=True)
 
 
-def _plain(seconds: Floats, whole: bool) -> pl.Series:
-    return pl.Series(seconds).cast(pl.Int64) if whole else pl.Series(seconds).round(6)
+def _written(table: dict[str, pl.Series], form: Format, *, header: bool) -> bytes:
+    separator, marked = ("\t", False) if form == "tsv" else (",", header)
+    text = pl.DataFrame(table).write_csv(
+        separator=separator, include_header=header, include_bom=marked
+    )
+    return text.encode()
+
+
+def _texts(names: tuple[str, ...], form: Format) -> pl.Series:
+    texts = pl.Series(names, dtype=pl.String)
+    return texts.str.replace(r"^([=+\-@])", "'$1") if form == "csv" else texts
+
+
+def _plain(numbers: Floats) -> pl.Series:
+    return pl.Series(numbers).cast(pl.Int64 if (numbers % 1 == 0).all() else pl.Float64)

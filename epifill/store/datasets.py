@@ -9,8 +9,8 @@ from typing import Any, Self
 from sqlalchemy import Connection, delete, insert, select
 
 from epifill.contacts import archive
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.summary import summary_of
-from epifill.contacts.temporal import Contacts
 from epifill.store import rows
 from epifill.store.database import Database
 from epifill.store.tables import dataset_parts, datasets, now
@@ -31,7 +31,7 @@ class NewDataset:
     @classmethod
     def of(
         cls,
-        data: Contacts,
+        data: Dataset,
         *,
         name: str,
         read_as: dict[str, Any],
@@ -46,7 +46,8 @@ class NewDataset:
         }
         packed = memoryview(archive.to_bytes(data))
         starts = range(0, len(packed), _PART_BYTES)
-        parts = [zlib.compress(packed[start : start + _PART_BYTES], 1) for start in starts]
+        level = 1 if len(starts) == 1 else 0  # a large upload would mostly wait for zlib
+        parts = [zlib.compress(packed[start : start + _PART_BYTES], level) for start in starts]
         return cls(rows.new_id(), name, description, parts)
 
 
@@ -78,10 +79,10 @@ class DatasetCache:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._kept: OrderedDict[str, tuple[Contacts, int]] = OrderedDict()
+        self._kept: OrderedDict[str, tuple[Dataset, int]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def load(self, dataset_id: str) -> Contacts:
+    def load(self, dataset_id: str) -> Dataset:
         with self._lock:
             entry = self._kept.get(dataset_id)
         entry = entry or self._read(dataset_id)
@@ -96,7 +97,7 @@ class DatasetCache:
         with self._lock:
             self._kept.pop(dataset_id, None)
 
-    def _read(self, dataset_id: str) -> tuple[Contacts, int]:
+    def _read(self, dataset_id: str) -> tuple[Dataset, int]:
         query = select(dataset_parts.c.content).where(dataset_parts.c.dataset_id == dataset_id)
         with self._database.reading() as connection:
             parts = connection.scalars(query.order_by(dataset_parts.c.number)).all()

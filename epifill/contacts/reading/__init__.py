@@ -1,17 +1,45 @@
-"""From users' files to a dataset."""
+"""From users' files to a dataset. See docs/files.md."""
 
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
+from epifill.base.errors import InputError
+from epifill.base.spec import explain
+from epifill.contacts.dataset import Dataset
+from epifill.contacts.limits import Limits
 from epifill.contacts.reading.assemble import read_dataset
+from epifill.contacts.reading.context import File
 from epifill.contacts.reading.options import ReadOptions
-from epifill.contacts.temporal import Contacts
+
+AnyPath = str | PathLike[str]
 
 
 def read(
-    contacts: str | PathLike[str], people: str | PathLike[str] | None = None, **options: Any
-) -> Contacts:
-    """Read a contact file, with an optional people file. The options are those of an upload."""
-    people_bytes = None if people is None else Path(people).read_bytes()
-    return read_dataset(Path(contacts).read_bytes(), people_bytes, ReadOptions(**options)).data
+    contacts: AnyPath | Sequence[AnyPath], people: AnyPath | None = None, **options: Any
+) -> Dataset:
+    """Read contact files, with an optional people file. The options are those of an upload."""
+    given = {"contacts": contacts, "people": people}
+    try:
+        checked = ReadOptions(**options)
+    except ValidationError as error:
+        raise InputError(explain(error.errors())) from None
+    with ExitStack() as stack:
+        files = {
+            part: [File(path.name, stack.enter_context(path.open("rb"))) for path in _paths(paths)]
+            for part, paths in given.items()
+            if paths is not None
+        }
+        reading = read_dataset(files, checked, Limits())
+    for warning in reading.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return reading.data
+
+
+def _paths(given: AnyPath | Sequence[AnyPath]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | PathLike) else [Path(path) for path in given]

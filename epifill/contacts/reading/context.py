@@ -1,0 +1,38 @@
+"""What all stages of reading share: the options, the limits, and notes on what was decided."""
+
+from dataclasses import dataclass, field
+from typing import IO, Any, NamedTuple
+
+from epifill.contacts.limits import Limits
+from epifill.contacts.reading.options import ReadOptions
+
+TOO_MANY_BYTES = "The files unpack to too many bytes"
+
+
+class File(NamedTuple):
+    name: str
+    content: IO[bytes]
+
+
+@dataclass
+class Context:
+    options: ReadOptions
+    limits: Limits
+    warnings: list[str] = field(default_factory=list)
+    read_as: dict[str, Any] = field(default_factory=dict)
+    spent: dict[str, int] = field(default_factory=dict)
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings and len(self.warnings) < 100:
+            self.warnings.append(warning)
+
+    def spend(self, limit: str, amount: int, what: str) -> None:
+        """Count toward a limit that holds for all the files together."""
+        self.spent[limit] = self.spent.get(limit, 0) + amount
+        self.limits.enforce(limit, self.spent[limit], what)
+
+    def for_part(self, part: str) -> "Context":
+        """For a further file, whose notes go under its own name. Options on layout do not apply."""
+        options = self.options.model_copy(update={"delimiter": None, "sheet": None})
+        notes = self.read_as.setdefault(part, {})
+        return Context(options, self.limits, self.warnings, notes, self.spent)

@@ -1,0 +1,109 @@
+"""How a text is cut into cells: its delimiter and its comments."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from epifill.base.errors import InputError
+from epifill.contacts.reading.cells import DATE, NUMBER
+
+NAMES = {"\t": "tab", ";": ";", ",": ",", "|": "|", " ": "space"}
+_SAMPLE_LINES = 300
+_WORD = re.compile(rf'"((?:[^"]|"")*)"(?!\S)|({DATE} \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?|\S+)')
+_DATE_AND_TIME = re.compile(rf"{DATE} \d\d?:\d\d")
+_NUMBERS_SIDE_BY_SIDE = re.compile(r"-?[\d.,]+(\s+-?[\d.,]+)+")
+_THOUSANDS = re.compile(r"\d{1,3}(\s\d{3})+([.,]\d+)?")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A space as the delimiter means any run of white space."""
+
+    delimiter: str
+    comments: tuple[str, ...]
+
+    def rows(self, lines: list[str], first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
+        """The line number and the trimmed cells of each row that is not blank or a comment."""
+        kept = ("" if line.lstrip().startswith(self.comments) else line for line in lines)
+        if self.delimiter == " ":
+            numbered = enumerate(map(self.words, kept), first_line)
+            yield from ((number, cells) for number, cells in numbered if any(cells))
+            return
+        reader = csv.reader(
+            (f"{line}\n" for line in kept), delimiter=self.delimiter, skipinitialspace=True
+        )
+        number = first_line
+        try:
+            for row in reader:
+                if reader.line_num - (number - first_line) > 1:
+                    self._check_quoted_break(row, number)
+                if any(cells := [cell.strip() for cell in row]):
+                    yield number, cells
+                number = first_line + reader.line_num
+        except csv.Error:
+            raise InputError(f"line {number}: a quotation mark is never closed.") from None
+
+    def words(self, line: str) -> list[str]:
+        if '"' not in line and not (":" in line and _DATE_AND_TIME.search(line)):
+            words = line.split()
+        else:
+            words = [
+                bare or inner.replace('""', '"').strip() for inner, bare in _WORD.findall(line)
+            ]
+        return words[: words.index("#")] if "#" in words else words
+
+    def _check_quoted_break(self, row: list[str], number: int) -> None:
+        """A cell may hold line breaks, but one that holds whole rows has swallowed them."""
+        for cell in row:
+            inner = cell.split("\n")[1:]
+            if any(line.count(self.delimiter) >= max(len(row) - 1, 1) for line in inner):
+                raise InputError(f"line {number}: a quotation mark is never closed.")
+
+
+def dialect_of(lines: list[str], asked: str | None) -> Dialect:
+    """The delimiter that cuts the most lines alike; the less common character wins a tie."""
+    declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0]) if lines else None
+    named = [d for d, name in NAMES.items() if name == asked or (declared and d == declared[1])]
+    lines = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+    only_comments = all(line.lstrip().startswith(("#", "%")) for line in lines[1:])
+    marks = () if only_comments else ("#", "%")
+    dialects = [Dialect(delimiter, marks) for delimiter in named or NAMES]
+    scores = [_regularity(dialect, lines) for dialect in dialects]
+    best = next(d for d, score in zip(dialects, scores, strict=True) if score >= 0.7 * max(scores))
+    # Where IDs begin with such a mark, it cannot also start a comment.
+    rows = [cells for _, cells in _tolerant(replace(best, comments=()), lines)]
+    later_cells = [cell for cells in rows if len(cells) == len(rows[-1]) for cell in cells[1:3]]
+    in_ids = {cell[0] for cell in later_cells if re.fullmatch(r"[#%]\w+", cell)}
+    return replace(best, comments=tuple(mark for mark in "#%" if mark not in in_ids))
+
+
+def _regularity(dialect: Dialect, lines: list[str]) -> float:
+    rows = [cells for _, cells in _tolerant(dialect, lines)]
+    widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    if not widths:
+        return 0.0
+    width, alike = widths.most_common(1)[0]
+    if dialect.delimiter == " ":
+        return alike / len(rows) if alike > len(rows) / 3 else 0.0
+    if any(
+        all(_is_numbers(cell) for cell in column[1:] or column)
+        for column in zip(*(r for r in rows if len(r) == width), strict=True)
+    ):
+        return 0.01  # "20<tab>1 2" has three columns
+    return (alike + widths.total()) / 2 / len(rows) if widths.total() > len(rows) / 3 else 0.0
+
+
+def _is_numbers(cell: str) -> bool:
+    return bool(_NUMBERS_SIDE_BY_SIDE.fullmatch(cell)) and not (
+        _THOUSANDS.fullmatch(cell) and NUMBER.fullmatch(cell)
+    )
+
+
+def _tolerant(dialect: Dialect, lines: list[str]) -> list[tuple[int, list[str]]]:
+    try:
+        return list(dialect.rows(lines))
+    except InputError:
+        return list(dialect.rows([line.replace('"', "") for line in lines]))

@@ -1,0 +1,99 @@
+"""Workbooks and Parquet as tab-separated text, so that one reader understands every layout."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import fastexcel
+import polars as pl
+import polars.selectors as cs
+
+from epifill.base.errors import InputError, quoted, suggestion
+from epifill.contacts.reading.context import TOO_MANY_BYTES, Context
+
+_SHEETS_FOR = {"contacts": "contact|edge|tij", "people": "people|person|node|meta|roster|particip"}
+_NOTES = re.compile("read_?me|notes?$|info$|about|legend|licen[cs]e|codebook", re.IGNORECASE)
+# A sheet is held as a full rectangle, however few of its cells are used.
+_BYTES_A_CELL = 32
+
+
+def parquet_text(name: str, content: bytes, context: Context) -> bytes:
+    with _reading(name, "Parquet"):
+        table = pl.scan_parquet(io.BytesIO(content)).select(~(cs.nested() | cs.binary()))
+        rows, columns = table.select(pl.len()).collect().item(), len(table.collect_schema())
+        context.spend("max_rows", rows, "The files have too many rows")
+        context.limits.enforce("max_unpacked_bytes", rows * columns * 8, TOO_MANY_BYTES)
+        seconds = cs.duration().dt.total_milliseconds() / 1000
+        cells = table.with_columns(seconds).select(pl.all().cast(pl.String)).collect()
+        return _as_text(cells, context, header=True)
+
+
+def sheets_text(
+    name: str, content: bytes, part: str, context: Context
+) -> Iterator[tuple[str, bytes]]:
+    _check_extent(content, context)
+    with _reading(name, "a workbook"):
+        workbook = fastexcel.read_excel(content)
+        chosen = _chosen(workbook.sheet_names, part, context.options.sheet)
+        context.read_as["sheets"] = chosen
+        for sheet in chosen:
+            cells = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
+            context.spend("max_rows", cells.height, "The files have too many rows")
+            if cells.height and cells.width:
+                yield f"{name}: {sheet}", _as_text(cells.to_polars(), context, header=False)
+
+
+def _chosen(sheets: list[str], part: str, asked: str | None) -> list[str]:
+    if asked is not None:
+        if asked not in sheets:
+            raise InputError(f"There is no sheet {quoted(asked)}; {suggestion(asked, sheets)}")
+        return [asked]
+    tables = [sheet for sheet in sheets if not _NOTES.match(sheet)] or sheets
+    pattern = _SHEETS_FOR.get(part, part.removesuffix("s"))
+    return [sheet for sheet in tables if re.search(pattern, sheet, re.IGNORECASE)] or tables
+
+
+def _check_extent(content: bytes, context: Context) -> None:
+    """One stray cell in the far corner would make the library ask for hundreds of gigabytes."""
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in archive.namelist():
+            if member.endswith(".xml") and "sheets/" in member:
+                xml = archive.read(member)
+                letters = set(re.findall(rb"""\sr=["']([A-Za-z]+)\d""", xml))
+                rows = max(
+                    map(int, set(re.findall(rb"""\sr=["'][A-Za-z]*(\d{1,12})""", xml))), default=0
+                )
+                columns = max(map(_column_number, letters), default=0)
+                context.limits.enforce("max_columns", columns, "A sheet has too many columns")
+                context.limits.enforce(
+                    "max_unpacked_bytes", rows * columns * _BYTES_A_CELL, TOO_MANY_BYTES
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**k for k, letter in enumerate(letters[:8].upper()[::-1]))
+
+
+def _as_text(cells: pl.DataFrame, context: Context, *, header: bool) -> bytes:
+    size = sum(cells.select(pl.all().str.len_bytes().cast(pl.Int64).sum()).row(0))
+    context.spend("max_unpacked_bytes", size, TOO_MANY_BYTES)
+    text = io.BytesIO()
+    cells.write_csv(text, separator="\t", include_header=header)
+    return text.getvalue()
+
+
+@contextmanager
+def _reading(name: str, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (
+        pl.exceptions.PolarsError,
+        pl.exceptions.PanicException,
+        fastexcel.FastExcelError,
+    ) as error:
+        cause = quoted(str(error).partition("\n")[0], 100)
+        raise InputError(f"{quoted(name)} cannot be read as {kind} ({cause}).") from error

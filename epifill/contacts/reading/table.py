@@ -1,0 +1,123 @@
+"""The rows of all the files of one part of an upload, by role."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+import numpy as np
+import polars as pl
+
+from epifill.base.arrays import Bools
+from epifill.base.errors import InputError, quoted, suggestion
+from epifill.contacts.reading.containers import texts_in
+from epifill.contacts.reading.context import Context, File
+from epifill.contacts.reading.decoding import normalised
+from epifill.contacts.reading.names import stem_and_unit
+from epifill.contacts.reading.sheet import Sheet
+
+_SAMPLE_BYTES = 2**17
+
+Roles = dict[str, int]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Some rows of the files that share a layout. `header` is empty if they have none."""
+
+    header: tuple[str, ...]
+    columns: list[tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """For each role a column of strings or integers, and each row's `file` and `line`."""
+
+    rows: pl.DataFrame
+    files: list[str]
+    names: dict[str, str]
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.rows.columns
+
+    def __getitem__(self, role: str) -> pl.Series:
+        return self.rows[role].cast(pl.String)
+
+    def some(self, role: str, count: int) -> pl.Series:
+        return self.rows[role].gather_every(len(self) // count + 1).cast(pl.String)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def unit(self, role: str) -> str | None:
+        return stem_and_unit(self.names[role])[1]
+
+    def where(self, keep: Bools) -> "Table":
+        return self if keep.all() else replace(self, rows=self.rows.filter(pl.Series(keep)))
+
+    def place(self, row: int) -> str:
+        return f"{quoted(self.files[self.rows['file'][row]])}, line {self.rows['line'][row]}"
+
+    def refuse(self, bad: Bools | pl.Series, role: str, complaint: str) -> NoReturn:
+        """Raise for the first bad row."""
+        row = int(np.argmax(np.asarray(bad)))
+        cell = f"{quoted(str(self.rows[role][row]).strip())} in column {quoted(self.names[role])}"
+        raise InputError(f"{self.place(row)}: {cell} {complaint}")
+
+
+def table_of(
+    files: Sequence[File], part: str, assign: Callable[[Sample], Roles], context: Context
+) -> Table:
+    layouts: dict[tuple[int, tuple[str, ...]], list[Sheet]] = {}
+    for file in files:
+        for name, raw in texts_in(file, part, context):
+            sheet = Sheet(name, normalised(name, raw, context), context)
+            if not sheet.is_empty:
+                layouts.setdefault((sheet.top.width, sheet.top.header), []).append(sheet)
+    if not layouts:
+        raise InputError(f"The {part} file is empty: it has no rows.")
+    blocks, sources, names = [], list[str](), dict[str, str]()
+    for (width, header), sheets in layouts.items():
+        share = max(_SAMPLE_BYTES // len(sheets), 1024)
+        rows = [row for sheet in sheets for row in sheet.sample(share)]
+        try:
+            roles = assign(Sample(header, list(zip(*rows, strict=True)) or [()] * width))
+        except InputError as error:
+            raise InputError(f"{quoted(sheets[0].name)}: {error}") from None
+        if names and set(roles) != set(names):
+            raise InputError(
+                f"{quoted(sheets[0].name)} has the columns {', '.join(roles)}, but "
+                f"{quoted(sources[0])} has {', '.join(names)}. Send only {part} in this part."
+            )
+        names = names or {role: (header and header[k]) or str(k + 1) for role, k in roles.items()}
+        by_column = {column: role for role, column in reversed(roles.items())}
+        context.read_as.setdefault("columns", [by_column.get(k, "_") for k in range(width)])
+        while sheets:  # each text is let go as soon as it is read
+            sources.append(sheets[0].name)
+            number = pl.lit(len(sources) - 1, pl.UInt32)
+            read = sheets.pop(0).columns({role: roles[role] for role in names})
+            blocks += [block.with_columns(file=number) for block in read]
+    table = Table(pl.concat(blocks, how="vertical_relaxed", rechunk=False), sources, names)
+    context.read_as |= {"files": len(sources), "rows": len(table)}
+    if len(table) == 0:
+        raise InputError(f"The {part} file is empty: it has no rows.")
+    return table
+
+
+def stated_roles(stated: str, option: str, sample: Sample, allowed: Sequence[str]) -> Roles:
+    """Roles as the user lists them. `_` skips a column, and so does stopping early."""
+    names = [name.strip().lower() for name in stated.split(",")]
+    if len(names) > len(sample.columns):
+        raise InputError(
+            f"`{option}` lists {len(names)} columns, but there are {len(sample.columns)}."
+        )
+    roles: Roles = {}
+    for column, name in enumerate(names):
+        if name in roles:
+            raise InputError(f"`{option}` gives the role {quoted(name)} twice.")
+        if name not in (*allowed, "_", ""):
+            raise InputError(
+                f"`{option}` has no role {quoted(name)}; {suggestion(name, [*allowed, '_'])}"
+            )
+        if name in allowed:
+            roles[name] = column
+    return roles
