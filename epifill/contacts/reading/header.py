@@ -48,13 +48,16 @@ def _named_header(rows: list[Row], width: int) -> int | None:
         if any(map(is_quantity, names)) or len(cells) < width - 1:
             continue
         if known >= min(2, width) and known >= len(names) / 4:
-            later = {cell for _, row in rows[k + 1 :] if row != cells for cell in row}
-            earlier_data = any(
-                len(row) == width and set(row) - {""} <= later for _, row in rows[:k]
-            )
-            if later.isdisjoint(names) and not earlier_data:
+            others = {cell for _, row in rows if row != cells for cell in row}
+            if others.isdisjoint(names) and not any(_is_data(row, rows[k:]) for _, row in rows[:k]):
                 return k
     return None
+
+
+def _is_data(cells: list[str], from_header: list[Row]) -> bool:
+    later = {cell for _, row in from_header[1:] for cell in row if cell}
+    is_full = len(cells) == len(from_header[-1][1]) and sum(map(bool, cells)) > 1
+    return is_full and (is_quantity(cells[0]) or not later.isdisjoint(cells))
 
 
 def _first_data_row(rows: list[Row], width: int) -> int:

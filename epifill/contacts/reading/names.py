@@ -19,7 +19,7 @@ _ENDS = (("1", "2"), ("a", "b"), ("i", "j"), ("from", "to"), ("source", "target"
 _PAIRS = (
     "source/target src/dst src/dest src/tgt source/destination tail/head ego/alter egoid/alterid "
     "sender/receiver sender/recipient respondent/friend respondent/contact reporter/reported "
-    "participant/contact observer/observed scanner/scanned p1/p2 n1/n2 first/second i/j u/v a/b "
+    "participant/contact observer/observed scanner/scanned p1/p2 n1/n2 first/second i/j u/v "
     "from/to"
 )
 
