@@ -13,12 +13,14 @@ from benchmarks.measure import medians, parser, timed
 from benchmarks.tsir import Tsir
 from benchmarks.validation.pages import put_table
 from epifill.base.seeds import Seed
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics import sis
 from epifill.epidemics.disease import disease_at
 from epifill.epidemics.outcome import mean_and_error
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
+from epifill.epidemics.timing import timing_of
 from epifill.loss.people import RemovePeople
 from epifill.surrogates.genois import WST
 from epifill.surrogates.transplant import Transplant
@@ -66,7 +68,7 @@ def continuous(data: Contacts, sir_program: Path | None, sis_program: Path | Non
     ours = timed(lambda: simulator.run(point, Seed(0), range(20_000)), per=20_000)
     yield [*compare("Standard SIR", peer.name, lambda: peer.seconds(**setting, runs=500), ours), ""]
 
-    disease, chain = disease_at(point, data.clock), sis.empty_chain(len(data.roster))
+    disease, chain = disease_at(point, timing_of(data, point)), sis.empty_chain(len(data.roster))
 
     def our_sis() -> None:
         # These never die out, whereas a third of the peer's runs soon do and then cost nothing.
@@ -87,7 +89,7 @@ def surrogates(data: Contacts) -> Iterator[Row]:
     (point,) = Epidemic(**standard_epidemic("Thiers13")).points()
     sample = RemovePeople(fraction=0.4).apply(data, rng)
 
-    def build(builder: Callable[[np.random.Generator], Contacts]) -> None:
+    def build(builder: Callable[[np.random.Generator], Dataset]) -> None:
         for _ in range(20):
             Simulator(builder(rng)).index  # noqa: B018
 

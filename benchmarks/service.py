@@ -12,14 +12,14 @@ from typing import Any
 import httpx
 
 from epifill.contacts import writers
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
 
 
 class Running:
     def __init__(self, client: httpx.Client, pid: int) -> None:
         self.client, self.pid = client, pid
 
-    def upload(self, data: Contacts) -> str:
+    def upload(self, data: Dataset) -> str:
         contacts, people = b"".join(writers.contacts_text(data)), writers.people_text(data.roster)
         response = self.client.post("/v1/datasets", files={"contacts": contacts, "people": people})
         return response.raise_for_status().json()["id"]

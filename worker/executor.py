@@ -9,7 +9,6 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from epifill.base.arrays import pack, unpack
 from epifill.base.errors import EpifillError
-from epifill.contacts.dataset import temporal
 from epifill.store import chunks, datasets, jobs
 from epifill.store.database import Database
 from epifill.studies.kinds import study_of
@@ -56,7 +55,7 @@ class Executor:
 
     def _compute(self, lease: chunks.Lease) -> None:
         spec = JOB_SPEC.validate_python(lease.spec)
-        study = study_of(spec, temporal(self.datasets.load(spec.dataset), "A job"))
+        study = study_of(spec, self.datasets.load)
         with self.database.reading() as connection:
             earlier = [unpack(output) for output in chunks.earlier_outputs(connection, lease)]
         if lease.work is None:

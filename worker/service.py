@@ -7,7 +7,7 @@ from filelock import FileLock, Timeout
 from sqlalchemy.exc import IntegrityError
 
 from epifill.base.errors import EpifillError, InputError
-from epifill.contacts.dataset import temporal
+from epifill.contacts.dataset import Dataset
 from epifill.store import chunks, datasets, jobs, rows
 from epifill.store.database import Database
 from epifill.studies.kinds import study_of
@@ -57,12 +57,7 @@ class Service:
     def submit(self, spec: JobSpec, idempotency_key: str | None, request_hash: str) -> rows.AnyRow:
         if (repeated := self._repeat_of(idempotency_key, request_hash)) is not None:
             return repeated
-        try:
-            with self.database.reading() as connection:
-                datasets.get(connection, spec.dataset)
-        except rows.NotFound as error:
-            raise InputError(str(error)) from None
-        stages = study_of(spec, temporal(self.datasets.load(spec.dataset), "A job")).plan()
+        stages = study_of(spec, self._named_dataset).plan()
         try:
             with self.database.writing() as connection:
                 job = jobs.add(
@@ -79,6 +74,14 @@ class Service:
             return repeated
         self._executor.publish(offered)
         return job
+
+    def _named_dataset(self, dataset_id: str) -> Dataset:
+        try:
+            with self.database.reading() as connection:
+                datasets.get(connection, dataset_id)
+            return self.datasets.load(dataset_id)
+        except rows.NotFound as error:
+            raise InputError(str(error)) from None
 
     def _repeat_of(self, idempotency_key: str | None, request_hash: str) -> rows.AnyRow | None:
         if idempotency_key is None:

@@ -12,6 +12,7 @@ T = TypeVar("T")
 _JOB_KINDS = ("estimate", "experiment", "simulate", "transform")
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
+DatasetId = Annotated[str, Field(min_length=1, max_length=100)]
 
 
 class Spec(BaseModel):
@@ -28,6 +29,14 @@ class Spec(BaseModel):
                     hint = suggestion(str(name), cls.model_fields)
                     raise ValueError(f"unknown field {quoted(name)}; {hint}")
         return given
+
+    def other_datasets(self) -> set[str]:
+        """The IDs in every field whose name ends in `_from`, at any depth."""
+        found = {value for name, value in self if name.endswith("_from") and value}
+        for _, value in self:
+            for part in as_list(value):
+                found |= part.other_datasets() if isinstance(part, Spec) else set()
+        return found
 
 
 def as_list(value: T | list[T]) -> list[T]:

@@ -11,9 +11,9 @@ from epifill.base.arrays import Ints
 from epifill.base.errors import InputError, examples, quoted, suggestion
 from epifill.base.spec import Spec, as_list
 from epifill.base.sweeps import one_or_many
+from epifill.contacts.dataset import D
 from epifill.contacts.links import Links
 from epifill.contacts.roster import NO_GROUP, Roster
-from epifill.contacts.temporal import Contacts
 
 MOST_PEOPLE = 10_000_000
 
@@ -47,7 +47,7 @@ class Population(Spec):
         return [self]
 
 
-def with_population(data: Contacts, population: Population | None) -> tuple[Contacts, list[str]]:
+def with_population(data: D, population: Population | None) -> tuple[D, list[str]]:
     """Put everyone on the roster, the newcomers as unobserved. Also return what was assumed."""
     if population is None:
         return data, []
@@ -122,7 +122,7 @@ def share_out(total: int, weights: Ints) -> Ints:
     return whole
 
 
-def _resized(data: Contacts, sizes: dict[str, int]) -> Contacts:
+def _resized(data: D, sizes: dict[str, int]) -> D:
     roster = data.roster
     places = dict(sizes)
     labels = roster.labels
@@ -144,7 +144,7 @@ def _resized(data: Contacts, sizes: dict[str, int]) -> Contacts:
     return replace(data, roster=extended, links=links)
 
 
-def observed_part(data: Contacts) -> Contacts:
+def observed_part(data: D) -> D:
     """The record as a complete population of those who took part."""
     roster = data.roster
     if len(roster.missing) == 0:

@@ -7,9 +7,9 @@ import numpy as np
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import hot_kernel, inlined
-from epifill.contacts.clock import Clock
 from epifill.epidemics.disease import Disease
 from epifill.epidemics.spec import Epidemic
+from epifill.epidemics.timing import Timing
 
 CURVE_POINTS = 101
 CURVES = ("infectious", "cumulative")
@@ -48,14 +48,14 @@ def level_grid(people: int) -> tuple[int, int]:
 
 
 def details_for(
-    epidemic: Epidemic, disease: Disease, clock: Clock, roster: int, people: int
+    epidemic: Epidemic, disease: Disease, timing: Timing, roster: int, people: int
 ) -> Details:
     times = CURVE_POINTS if "curve" in epidemic.details else 0
     width, levels = level_grid(people)
     return Details(
         wanted=bool(epidemic.details),
         hits=np.zeros(roster if epidemic.details else 0, np.int64),
-        spacing=_curve_steps(epidemic, disease, clock) / (CURVE_POINTS - 1),
+        spacing=_curve_steps(epidemic, disease, timing) / (CURVE_POINTS - 1),
         people_a_level=width,
         changes=np.zeros((len(CURVES), times + 1), np.int64),
         levels=np.zeros((len(CURVES), times, levels), np.int64),
@@ -63,15 +63,15 @@ def details_for(
     )
 
 
-def _curve_steps(epidemic: Epidemic, disease: Disease, clock: Clock) -> float:
+def _curve_steps(epidemic: Epidemic, disease: Disease, timing: Timing) -> float:
     if epidemic.curve_until:
-        return min(epidemic.curve_until / clock.resolution, disease.horizon)
+        return min(epidemic.curve_until / timing.resolution, disease.horizon)
     if not disease.loop:
-        return min(disease.horizon, clock.steps - max(disease.start, 0))
+        return min(disease.horizon, timing.steps - max(disease.start, 0))
     if disease.horizon < math.inf:
         return disease.horizon
     generation = disease.latent.mean + disease.infectious.mean
-    return _GENERATIONS_SHOWN * (generation if generation < 1e15 else clock.steps) * 1.0
+    return _GENERATIONS_SHOWN * (generation if generation < 1e15 else timing.steps) * 1.0
 
 
 @hot_kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, uniform
-from epifill.contacts.clock import Clock
 from epifill.epidemics.periods import NO_TIME, Law, law_of, memoryless
 from epifill.epidemics.spec import Point, as_period
+from epifill.epidemics.timing import Timing
 
 ANY_TIME = -1.0
 # Measured: with more attempts than this for each link, it is quicker to go link by link.
@@ -31,8 +31,8 @@ class Disease(NamedTuple):
     horizon: float
 
 
-def disease_at(point: Point, clock: Clock) -> Disease:
-    epidemic, step = point.epidemic, clock.resolution
+def disease_at(point: Point, timing: Timing) -> Disease:
+    epidemic, step = point.epidemic, timing.resolution
     discrete, stepped = epidemic.timing == "discrete", epidemic.timing != "continuous"
     if stepped:
         gap = _inverse(-math.log1p(-point.beta)) if point.beta < 1 else 0.0

@@ -10,6 +10,7 @@ from epifill.base.errors import InputError
 from epifill.epidemics import sis
 from epifill.epidemics.disease import Disease
 from epifill.epidemics.tally import Tally
+from epifill.epidemics.timing import Timing
 
 _PERIODS_A_WINDOW = 10
 _LOOKS_A_PERIOD = 4
@@ -28,22 +29,27 @@ class Endemic(BaseModel):
     standard_errors: dict[str, float | None]
 
 
-def check_endemic(disease: Disease) -> None:
+def check_endemic(disease: Disease, timing: Timing) -> None:
     if disease.infectious.mean == math.inf:
         raise InputError('SIS needs a recovery rate above 0; with none, use the model "si".')
     if disease.infectious.mean < 0.1:
         raise InputError("For SIS the infectious period must be at least a tenth of a time step.")
-    if 0 < disease.gap < 0.01:
+    if attempts_a_lap(disease, timing) > 200 * _MOST_ATTEMPTS:
         raise InputError(
-            "For SIS beta must be at most 100 per time step, by which a contact is already certain "
-            "to infect. Rates are per second."
+            "For SIS this beta is too large to simulate: nearly every contact is certain to infect "
+            "many times over. Rates are per second."
         )
 
 
-def window_for(disease: Disease, length: int, contacts: int) -> sis.Window:
+def attempts_a_lap(disease: Disease, timing: Timing) -> float:
+    return timing.contacts / (disease.gap + disease.stepped / 2)
+
+
+def window_for(disease: Disease, timing: Timing) -> sis.Window:
     """Whole laps that cover ten infectious periods, within a bound on the work."""
+    length = timing.steps
     wanted = _PERIODS_A_WINDOW * disease.infectious.mean / length
-    affordable = _MOST_ATTEMPTS * (disease.gap + 1e-2) / max(contacts, 1)
+    affordable = _MOST_ATTEMPTS / max(attempts_a_lap(disease, timing), 1e-9)
     steps = max(math.ceil(min(wanted, affordable, _MOST_LAPS)), 1) * length
     looks = max(steps / disease.infectious.mean, _PERIODS_A_WINDOW) * _LOOKS_A_PERIOD
     return sis.Window(float(steps), int(min(looks, _MOST_LOOKS)))

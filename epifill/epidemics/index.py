@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Ints, offsets_of
+from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
 from epifill.base.instructions import prefetch
+from epifill.contacts.dataset import Dataset
+from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.ties import SLOTS, TIE, lay_out_ties
 
@@ -26,6 +28,7 @@ class Index(NamedTuple):
 
     A contact is one word, `step << person_bits | partner`: reading them is most of a run's time.
     A person's *buckets* cut their time into equal spans, and say where each span's contacts begin.
+    A static network has only ties, and for each the share of the time that it is in contact.
     """
 
     length: int
@@ -35,9 +38,12 @@ class Index(NamedTuple):
     buckets: Ints
     ties: np.ndarray
     timelines: Ints
+    shares: Floats
 
 
-def index_of(data: Contacts) -> Index:
+def index_of(data: Dataset) -> Index:
+    if isinstance(data, Network):
+        return _static_index(data)
     size = len(data.roster)
     first, second, timelines = data.links.first, data.links.second, data.timelines
     ends = np.r_[first, second]
@@ -60,7 +66,20 @@ def index_of(data: Contacts) -> Index:
     lay_out_ties(places, first, second, timelines.offsets, timelines.steps, length, ties, packed)
     buckets = _on_huge_pages(int(people["buckets"].sum()) + size, np.int32)
     _cut(people, contacts, bits, buckets)
-    return Index(length, bits, people, contacts, buckets, ties, packed)
+    return Index(length, bits, people, contacts, buckets, ties, packed, np.zeros(0))
+
+
+def _static_index(data: Network) -> Index:
+    size, links = len(data.roster), data.links
+    people = np.zeros(size, PERSON)
+    people["ties"] = links.degrees(size)
+    people["ties_from"] = offsets_of(people["ties"])[:-1]
+    order = np.argsort(np.r_[links.first, links.second], kind="stable")
+    ties = np.zeros(len(order), TIE)
+    ties["partner"] = np.r_[links.second, links.first][order]
+    shares = np.tile(data.weights, 2)[order] / (data.duration or np.inf)
+    unused = np.zeros(0, np.uint32), np.zeros(0, np.int32)
+    return Index(1, 0, people, *unused, ties, np.zeros(0, np.uint16), shares)
 
 
 def _on_huge_pages(size: int, dtype: type[np.integer]) -> Ints:

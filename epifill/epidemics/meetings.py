@@ -6,9 +6,10 @@ import numpy as np
 
 from epifill.base.arrays import Floats
 from epifill.base.compiled import hot_kernel, inlined
-from epifill.base.draws import Stream, below, exponential
+from epifill.base.draws import Stream, below, exponential, uniform
 from epifill.base.instructions import prefetch
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
+from epifill.contacts.static import Network
 from epifill.epidemics.disease import Disease
 from epifill.epidemics.index import in_time_order
 from epifill.epidemics.laps import divide
@@ -21,13 +22,21 @@ MEETING = np.dtype(
 
 
 class Meetings(NamedTuple):
-    """A contact's `step_from` and `step_size` locate all the contacts of its step."""
+    """A contact's `step_from` and `step_size` locate all the contacts of its step.
+
+    A static network lists its links instead, and the running sum of their `shares` of the time.
+    """
 
     length: int
     contacts: np.ndarray
+    shares: Floats
 
 
-def meetings_of(data: Contacts) -> Meetings:
+def meetings_of(data: Dataset) -> Meetings:
+    if isinstance(data, Network):
+        contacts = np.zeros(len(data.links), MEETING)
+        contacts["first"], contacts["second"] = data.links.first, data.links.second
+        return Meetings(1, contacts, np.cumsum(data.weights / (data.duration or np.inf)))
     steps, links = in_time_order(data)
     contacts = np.empty(len(steps), MEETING)
     contacts["first"], contacts["second"] = data.links.first[links], data.links.second[links]
@@ -35,7 +44,7 @@ def meetings_of(data: Contacts) -> Meetings:
     starts = np.flatnonzero(np.diff(steps, prepend=-1))
     sizes = np.diff(starts, append=len(steps))
     contacts["step_from"], contacts["step_size"] = np.repeat(starts, sizes), np.repeat(sizes, sizes)
-    return Meetings(data.clock.steps, contacts)
+    return Meetings(data.clock.steps, contacts, np.zeros(0))
 
 
 class Attempts(NamedTuple):
@@ -56,6 +65,9 @@ def draw_attempts(meetings: Meetings, disease: Disease, attempts: Attempts, rng:
     if disease.gap == np.inf or len(meetings.contacts) == 0:
         attempts.batch[0]["time"] = np.inf
         return
+    if len(meetings.shares):
+        _draw_on_static_links(meetings, disease, attempts, rng)
+        return
     for attempt in attempts.batch:
         position += exponential(rng) * disease.gap
         if position >= len(meetings.contacts):
@@ -72,6 +84,21 @@ def draw_attempts(meetings: Meetings, disease: Disease, attempts: Attempts, rng:
         contact = meetings.contacts[np.uint64(attempt["position"])]
         attempt["one"], attempt["other"] = contact["first"], contact["second"]
         attempt["time"] += contact["step"] + disease.stepped
+
+
+@inlined
+def _draw_on_static_links(
+    meetings: Meetings, disease: Disease, attempts: Attempts, rng: Stream
+) -> None:
+    total = meetings.shares[-1]
+    for attempt in attempts.batch:
+        attempts.place[0] += exponential(rng) * disease.gap / total
+        link = meetings.contacts[np.searchsorted(meetings.shares, uniform(rng) * total)]
+        attempt["time"], attempt["one"], attempt["other"] = (
+            attempts.place[0],
+            link["first"],
+            link["second"],
+        )
 
 
 @inlined

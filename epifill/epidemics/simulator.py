@@ -7,7 +7,8 @@ import numpy as np
 from epifill.base.errors import InputError
 from epifill.base.seeds import Seed
 from epifill.base.units import spoken
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
+from epifill.contacts.static import Network
 from epifill.epidemics import sis
 from epifill.epidemics.details import details_for
 from epifill.epidemics.disease import disease_at
@@ -19,28 +20,36 @@ from epifill.epidemics.meetings import Meetings, meetings_of
 from epifill.epidemics.outbreak import Counts, run_outbreaks, scratch_for
 from epifill.epidemics.spec import Epidemic, Point
 from epifill.epidemics.tally import Tally
+from epifill.epidemics.timing import timing_of
 
 _RUNS_WORTH_LANES = 1000
 _PILOT_RUNS = 24
 
 
-def check(epidemic: Epidemic, data: Contacts) -> None:
+def check(epidemic: Epidemic, data: Dataset) -> None:
     """Raise `InputError` if this epidemic cannot run on this record."""
     check_first_cases(epidemic, data.roster)
-    if (epidemic.start_time or 0) >= data.clock.duration:
+    if isinstance(data, Network):
+        if epidemic.timing != "continuous" or not epidemic.loop or epidemic.start_time:
+            raise InputError(
+                "A static dataset has no times, so its timing is continuous, with no `loop` or "
+                "`start_time` to choose. The survey methods can add `timelines`."
+            )
+    elif (epidemic.start_time or 0) >= data.duration:
         raise InputError(
             f"start_time counts from the start of the record, which lasts "
-            f"{spoken(data.clock.duration)}; give a shorter one."
+            f"{spoken(data.duration)}; give a shorter one."
         )
     if epidemic.model == "sis":
         for point in epidemic.points():
-            check_endemic(disease_at(point, data.clock))
+            timing = timing_of(data, point)
+            check_endemic(disease_at(point, timing), timing)
 
 
 class Simulator:
     """A record made ready to simulate on. Only its observed people take part."""
 
-    def __init__(self, data: Contacts, planned_runs: int = _RUNS_WORTH_LANES) -> None:
+    def __init__(self, data: Dataset, planned_runs: int = _RUNS_WORTH_LANES) -> None:
         self._data, self._planned_runs = data, planned_runs
 
     @cached_property
@@ -53,17 +62,17 @@ class Simulator:
 
     def run(self, point: Point, seed: Seed, runs: range, batch: int = 0) -> Tally:
         """Run k depends on `seed` and k alone, however the runs are split into ranges."""
-        roster, clock, epidemic = self._data.roster, self._data.clock, point.epidemic
-        size, people, disease = len(roster), len(roster.present), disease_at(point, clock)
+        roster, timing, epidemic = self._data.roster, timing_of(self._data, point), point.epidemic
+        size, people, disease = len(roster), len(roster.present), disease_at(point, timing)
         which = pool_of(epidemic, roster), seed.key(), (runs.start, runs.stop)
         sizes = np.zeros(people + 1, np.int64)
         if epidemic.model == "sis":
-            window = window_for(disease, clock.steps, len(self._data))
+            window = window_for(disease, timing)
             chain, moments = sis.empty_chain(size), np.zeros(sis.MOMENTS)
             sis.run_endemic(self.meetings, disease, window, *which, chain, sizes, moments)
             return Tally.of(people, batch, sizes=sizes, moments=moments)
         counts = Counts(sizes, np.zeros_like(sizes))
-        details = details_for(epidemic, disease, clock, size, people)
+        details = details_for(epidemic, disease, timing, size, people)
         if self.suits_lanes(point):
             run_in_lanes(self.meetings, disease, *which, empty_lanes(size), counts, details)
         else:
@@ -71,7 +80,7 @@ class Simulator:
         tally = Tally.of(people, batch, **counts._asdict())
         if details.wanted:
             sums = {"hits": details.hits, "levels": details.levels, "totals": details.totals}
-            spacing = np.array([details.spacing * clock.resolution * len(runs)])
+            spacing = np.array([details.spacing * timing.resolution * len(runs)])
             # Nobody asks for these by batch, and pooling them keeps the tally small.
             pooled = Tally.of(
                 people, -1, chances=roster.observed * len(runs), spacing=spacing, **sums
@@ -86,7 +95,7 @@ class Simulator:
             return False
         if self._planned_runs < _RUNS_WORTH_LANES:
             return False
-        disease, people = disease_at(point, data.clock), len(data.roster.present)
+        disease, people = disease_at(point, timing_of(data, point)), len(data.roster.present)
         nanoseconds_saved_a_case = 100 + 20 * len(data.links) / people - 8 * disease.gap
         nanoseconds_a_pass = 3 * len(data) / LANES
         if nanoseconds_saved_a_case * people < nanoseconds_a_pass:

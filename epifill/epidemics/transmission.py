@@ -60,6 +60,9 @@ def transmit(
 ) -> None:
     """Schedule the infections that `case` causes after `onset`, up to and including `end`."""
     person = index.people[case]
+    if len(index.shares):
+        _on_static_links(index, disease, person, Spell(onset, end, 0.0, 0.0), queue, shortlist, rng)
+        return
     lap, phase = divide(onset, index.length)
     spell = Spell(onset, end, lap * index.length, phase)
     # In a short spell most ties are idle, and cost next to nothing.
@@ -75,6 +78,27 @@ def transmit(
             _along_contacts(index, disease, person, spell, begin, stop, queue, shortlist, rng)
             return
     _link_by_link(index, disease, person, spell, queue, shortlist, rng)
+
+
+@inlined
+def _on_static_links(
+    index: Index,
+    disease: Disease,
+    person: np.void,
+    spell: Spell,
+    queue: Queue,
+    shortlist: Shortlist,
+    rng: Stream,
+) -> None:
+    found = kept = 0
+    for k in range(person["ties_from"], person["ties_from"] + person["ties"]):
+        shortlist.entries[np.uint64(found)] = k
+        found += queue.infected_at[index.ties[np.uint64(k)]["partner"]] > spell.onset
+    for k in range(found):
+        tie = np.uint64(shortlist.entries[k])
+        time = spell.onset + exponential(rng) * disease.gap / index.shares[tie]
+        kept += _note(shortlist, kept, index.ties[tie]["partner"], time, spell, queue)
+    _schedule_all(shortlist, kept, queue)
 
 
 @inlined

@@ -1,14 +1,14 @@
 """People who wore no sensor."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, cast
 
 from numpy.random import Generator
 from pydantic import Field
 
 from epifill.base.arrays import Ints
 from epifill.base.errors import InputError
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import D, Dataset
 from epifill.loss.base import Loss
 
 
@@ -18,7 +18,7 @@ class RemovePeople(Loss):
     op: Literal["remove_people"] = "remove_people"
     fraction: float = Field(ge=0, lt=1)
 
-    def check(self, data: Contacts) -> None:
+    def check(self, data: Dataset) -> None:
         observed = len(data.roster.present)
         if observed - round(self.fraction * observed) < 2:
             raise InputError(
@@ -26,14 +26,14 @@ class RemovePeople(Loss):
                 "choose a smaller one."
             )
 
-    def apply(self, data: Contacts, rng: Generator) -> Contacts:
+    def apply(self, data: D, rng: Generator) -> D:
         present = data.roster.present
         return hide(data, rng.choice(present, round(self.fraction * len(present)), replace=False))
 
 
-def hide(data: Contacts, people: Ints) -> Contacts:
+def hide(data: D, people: Ints) -> D:
     """They stay on the roster as unobserved, so a reconstruction knows their groups."""
     observed = data.roster.observed.copy()
     observed[people] = False
     kept = data.keep_links(data.links.among(observed))
-    return replace(kept, roster=data.roster.with_observed(observed))
+    return cast(D, replace(kept, roster=data.roster.with_observed(observed)))

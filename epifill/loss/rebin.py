@@ -5,6 +5,7 @@ from typing import Literal
 from numpy.random import Generator
 
 from epifill.base.units import Duration
+from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.rebinning import rebinned, steps_in
 from epifill.contacts.temporal import Contacts
 from epifill.loss.base import Loss
@@ -16,8 +17,8 @@ class Rebin(Loss):
     op: Literal["rebin"] = "rebin"
     resolution: Duration
 
-    def check(self, data: Contacts) -> None:
-        steps_in(self.resolution, data.clock)
+    def check(self, data: Dataset) -> None:
+        steps_in(self.resolution, temporal(data, "rebin").clock)
 
     def warnings(self) -> list[str]:
         return [
@@ -25,5 +26,6 @@ class Rebin(Loss):
             "Rates are not rescaled, so the same beta means something else."
         ]
 
-    def apply(self, data: Contacts, rng: Generator) -> Contacts:
+    def apply(self, data: Dataset, rng: Generator) -> Contacts:
+        data = temporal(data, "rebin")
         return rebinned(data, steps_in(self.resolution, data.clock))

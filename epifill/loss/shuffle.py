@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.temporal import Contacts
@@ -21,7 +22,11 @@ class Shuffle(Loss):
     model: Literal["link", "time", "cm", "cm_time"]
     overflow: Overflow = Field("redraw", description="For `time` and `cm_time`, as in `wst`.")
 
-    def apply(self, data: Contacts, rng: Generator) -> Contacts:
+    def check(self, data: Dataset) -> None:
+        temporal(data, "shuffle")
+
+    def apply(self, data: Dataset, rng: Generator) -> Contacts:
+        data = temporal(data, "shuffle")
         if len(data.links) == 0:
             return data
         if self.model == "link":

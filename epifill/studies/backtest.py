@@ -4,29 +4,27 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from epifill.base.seeds import Seed
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import observed_part
-from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Point
 from epifill.loss.people import RemovePeople
 from epifill.studies.results import Backtest
 from epifill.studies.scores import score_of, trial
 from epifill.studies.series import Collected, Series
-from epifill.surrogates.base import Method
+from epifill.surrogates.base import NO_AIDS, Method
 
 REPEATS = 30
 TOLERANCE = 0.05
 _MOST_HIDDEN = 0.5
-_LEAST_OBSERVED = 4
 
 
 class Backtesting:
     def __init__(
-        self, name: str, whole: Contacts, method: Method, points: Sequence[Point], seed: Seed
+        self, name: str, whole: Dataset, method: Method, points: Sequence[Point], seed: Seed
     ) -> None:
         self._name, self._whole, self._method, self._seed = name, whole, method, seed.at(name)
         everyone, observed = len(whole.roster), len(whole.roster.present)
-        self.possible = everyone > observed >= _LEAST_OBSERVED
         hidden = min(max(1 - observed / everyone, 1 / observed), _MOST_HIDDEN)
         self._loss = RemovePeople(fraction=hidden)
         # Among the observed alone the epidemic may fizzle out, which any method would recover.
@@ -36,14 +34,14 @@ class Backtesting:
         ]
 
     @cached_property
-    def _known(self) -> Contacts:
+    def _known(self) -> Dataset:
         return observed_part(self._whole)
 
     def series(self, runs_each: int) -> Iterator[Series]:
         runs = REPEATS * runs_each
         yield Series.on(f"{self._name}/truth", self._known, self._points, runs)
         for label, method in (("observed", None), ("method", self._method)):
-            draw = trial(self._known, self._loss, method, self._seed, label)
+            draw = trial(self._known, self._loss, method, self._seed, label, NO_AIDS)
             yield Series(f"{self._name}/{label}", self._known, self._points, runs, REPEATS, draw)
 
     def result(self, collected: Collected, k: int) -> Backtest:

@@ -1,14 +1,13 @@
 """An estimate for one size of the population: the surrogates, the intervals and the back-test."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
-from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.studies import intervals
 from epifill.studies.backtest import Backtesting
@@ -16,7 +15,7 @@ from epifill.studies.reconstruct import draw_surrogate, implied_missing_seconds
 from epifill.studies.results import EstimatePoint, Intervals, Reconstruction
 from epifill.studies.series import Collected, Draw, Series
 from epifill.studies.specs import EstimateSpec
-from epifill.surrogates.base import Builder
+from epifill.surrogates.base import Aids, Builder
 from epifill.surrogates.transplant import Transplant
 
 _RESAMPLES = 48
@@ -26,20 +25,25 @@ _FEW_OBSERVED = 30
 
 class Correction:
     def __init__(
-        self, name: str, spec: EstimateSpec, data: Contacts, population: Population | None
+        self,
+        name: str,
+        spec: EstimateSpec,
+        data: Dataset,
+        population: Population | None,
+        aids: Aids,
     ) -> None:
         self._name, self._spec, self._seed = name, spec, Seed(spec.seed)
         self._points = spec.epidemic.points()
         self.whole, self._assumed = with_population(data, population)
-        self._with_intervals = spec.intervals and intervals.can_resample(self.whole)
-        backtest = Backtesting(
-            f"{name}/backtest", self.whole, spec.method, self._points, self._seed
-        )
-        self._backtest = backtest if spec.backtest and backtest.possible else None
-
-    @cached_property
-    def builder(self) -> Builder:
-        return self._spec.method.fit(self.whole)
+        self.builder = spec.method.fit(self.whole, aids)
+        method = self.builder.method
+        self._testable = method.fills_in_people and intervals.can_resample(self.whole)
+        self._with_intervals = spec.intervals and self._testable
+        self._backtest = None
+        if spec.backtest and self._testable:
+            self._backtest = Backtesting(
+                f"{name}/backtest", self.whole, method, self._points, self._seed
+            )
 
     def series(self) -> Iterator[Series]:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
@@ -49,7 +53,7 @@ class Correction:
         if self._with_intervals:
             points = [point.changed(details=[]) for point in points]
 
-            def resample(k: int) -> tuple[Contacts, Tree]:
+            def resample(k: int) -> tuple[Dataset, Tree]:
                 return intervals.resample(whole, spec.epidemic, self._seed.at("resample", k)), {}
 
             yield Series(
@@ -65,7 +69,7 @@ class Correction:
         corrected = outcome_of(
             collected.tallies[self._name, k], self._spec.epidemic, self.whole.roster
         )
-        links, contacts = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
+        links, seconds = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
         found = self._intervals(collected, k)
         return EstimatePoint(
             parameters=self._points[k].parameters,
@@ -76,8 +80,10 @@ class Correction:
             reconstruction=Reconstruction(
                 added_people=len(self.whole.roster.missing),
                 added_links=links,
-                added_contact_seconds=contacts * self.whole.clock.resolution,
-                implied_contact_seconds=implied_missing_seconds(self.whole),
+                added_contact_seconds=seconds,
+                implied_contact_seconds=implied_missing_seconds(self.whole)
+                if self.builder.method.fills_in_people
+                else None,
             ),
         )
 
@@ -93,7 +99,9 @@ class Correction:
     def warnings(self, points: list[EstimatePoint]) -> Iterator[str]:
         yield from self._assumed + self.builder.warnings
         observed = len(self.whole.roster.present)
-        if len(self.whole.roster.missing) == 0:
+        if not self.builder.method.fills_in_people:
+            yield "There is no interval or back-test for this method: its error is not known."
+        elif len(self.whole.roster.missing) == 0:
             yield (
                 "Nobody is missing, so nothing was corrected. Give `population`, "
                 "or upload a people file that lists everyone."
@@ -130,9 +138,12 @@ class Correction:
         return intervals.intervals_of(centre, resamples, missing, epidemic, self._spec.level)
 
     def _surrogates(self, builder: Builder) -> Draw:
-        def draw(k: int) -> tuple[Contacts, Tree]:
+        def draw(k: int) -> tuple[Dataset, Tree]:
             drawn, given = draw_surrogate(builder, self._seed.at("surrogate", k)), self.whole
-            return drawn, {"added": [len(drawn.links) - len(given.links), len(drawn) - len(given)]}
+            known = given.seconds.sum() if builder.observed is None else 0
+            return drawn, {
+                "added": [len(drawn.links) - len(given.links), drawn.seconds.sum() - known]
+            }
 
         return draw
 

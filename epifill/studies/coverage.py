@@ -7,7 +7,7 @@ import numpy as np
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
@@ -25,7 +25,7 @@ _RUNS, _SIS_RUNS = 200, 2
 
 class Coverage:
     def __init__(
-        self, name: str, truth: Contacts, loss: Loss, points: Sequence[Point], seed: Seed
+        self, name: str, truth: Dataset, loss: Loss, points: Sequence[Point], seed: Seed
     ) -> None:
         self._name, self._truth, self._seed = name, truth, seed
         self._points = [point.changed(details=[]) for point in points]
@@ -38,10 +38,10 @@ class Coverage:
     def series(self, repeats: int) -> Iterator[Series]:
         fitted = lru_cache(1)(lambda repeat: Transplant().fit(self._sample(repeat)))
 
-        def surrogate(k: int) -> tuple[Contacts, Tree]:
+        def surrogate(k: int) -> tuple[Dataset, Tree]:
             return fitted(k // _SURROGATES).build(self._seed.at("centre", k).generator()), {}
 
-        def resample(k: int) -> tuple[Contacts, Tree]:
+        def resample(k: int) -> tuple[Dataset, Tree]:
             sample = self._sample(k // _RESAMPLES)
             return intervals.resample(
                 sample, self._points[0].epidemic, self._seed.at("resample", k)

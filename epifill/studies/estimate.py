@@ -16,23 +16,27 @@ from epifill.studies.thresholds import Found, thresholds_of
 
 class Estimation(SeriesStudy[EstimateSpec]):
     def plan(self) -> list[list[Tree]]:
-        check(self.spec.epidemic, self.data)
         for correction in self._corrections():
+            observed = correction.builder.observed
+            check(self.spec.epidemic, observed(self.seed.generator()) if observed else self.data)
             rehearse(correction.builder, correction.whole, self.seed.at("surrogate", 0))
         return super().plan()
 
     def series(self) -> Iterator[Series]:
-        yield Series.on("observed", self.data, self.spec.epidemic.points(), self.spec.runs)
-        for correction in self._corrections():
+        points, runs = self.spec.epidemic.points(), self.spec.runs
+        for number, correction in enumerate(self._corrections()):
+            if number == 0 and (draw := correction.builder.observed):
+                yield Series.drawn("observed", self.data, points, runs, draw, self.seed)
+            elif number == 0:
+                yield Series.on("observed", correction.whole, points, runs)
             yield from correction.series()
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
         collected, epidemic = Collected(outputs), self.spec.epidemic
-        sweep = range(len(epidemic.points()))
-        observed = [
-            outcome_of(collected.tallies["observed", k], epidemic, self.data.roster) for k in sweep
-        ]
         corrections = list(self._corrections())
+        roster = corrections[0].whole.roster
+        sweep = range(len(epidemic.points()))
+        observed = [outcome_of(collected.tallies["observed", k], epidemic, roster) for k in sweep]
         points: list[EstimatePoint] = []
         warnings: list[str] = []
         for correction in corrections:
@@ -62,4 +66,4 @@ class Estimation(SeriesStudy[EstimateSpec]):
     def _corrections(self) -> Iterator[Correction]:
         populations = self.spec.population.each() if self.spec.population else [None]
         for number, population in enumerate(populations):
-            yield Correction(f"corrected/{number}", self.spec, self.data, population)
+            yield Correction(f"corrected/{number}", self.spec, self.data, population, self.aids)

@@ -1,33 +1,37 @@
 """Take a dataset as the truth, lose part of it, reconstruct it, and score each method."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from epifill.base.arrays import Tree
+from epifill.base.errors import InputError, ReconstructionError
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import observed_part
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.static import Network
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
 from epifill.loss.people import RemovePeople
 from epifill.studies.coverage import Coverage, add_coverage
 from epifill.studies.intervals import stretched_to
 from epifill.studies.results import ExperimentPoint, ExperimentResult, Scenario
-from epifill.studies.scores import score_of, trial
+from epifill.studies.scores import sample_of, score_of, trial
 from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import ExperimentSpec
 from epifill.studies.study import Finished
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.surrogates.auto import Auto
-from epifill.surrogates.base import Method
+from epifill.surrogates.base import Aids, Method
 from epifill.surrogates.transplant import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
+_ANYONE = {"first_case": None, "first_group": None}
 _CENTRED = (Auto(), Transplant())
 
 
 class Experiment(SeriesStudy[ExperimentSpec]):
-    def __init__(self, spec: ExperimentSpec, data: Contacts) -> None:
-        super().__init__(spec, data)
+    def __init__(self, spec: ExperimentSpec, data: Dataset, aids: Aids) -> None:
+        super().__init__(spec, data, aids)
         self.points = spec.epidemic.points()
         self.methods = labelled(spec.methods)
         self.with_intervals = [
@@ -37,7 +41,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         ]
 
     @cached_property
-    def truth(self) -> Contacts:
+    def truth(self) -> Dataset:
         data = observed_part(self.data)
         for number, step in enumerate(self.spec.prepare):
             step.check(data)
@@ -45,7 +49,16 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         return data
 
     def plan(self) -> list[list[Tree]]:
+        if self.truth.duration is None:
+            raise InputError("The truth needs contact times; upload a static list with `duration`.")
         check(self.spec.epidemic, self.truth)
+        for number, loss in enumerate(self.spec.losses):
+            loss.check(self.truth)
+            sample = sample_of(self.truth, loss, self.seed.at(number), 0)
+            check(self.spec.epidemic.model_copy(update=_ANYONE), sample)
+            for method in self.methods.values():
+                with suppress(ReconstructionError):  # that is scored; any other fault is the spec's
+                    method.fit(sample, self.aids)
         return super().plan()
 
     def series(self) -> Iterator[Series]:
@@ -54,9 +67,8 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         truth_runs = runs if spec.epidemic.model == "sis" else max(runs, _LEAST_TRUTH_RUNS)
         yield Series.on("truth", truth, self.points, truth_runs)
         for number, loss in enumerate(spec.losses):
-            loss.check(truth)
             for label, method in {"observed": None, **self.methods}.items():
-                draw = trial(truth, loss, method, self.seed.at(number), label)
+                draw = trial(truth, loss, method, self.seed.at(number), label, self.aids)
                 yield Series(f"{number}/{label}", truth, self.points, runs, spec.repeats, draw)
             if coverage := self._coverage(number):
                 yield from coverage.series(spec.repeats)
@@ -85,6 +97,8 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         loss = self.spec.losses[number]
         if not (self.with_intervals and isinstance(loss, RemovePeople)):
             return None
+        if isinstance(self.truth, Network) and Auto() in self.methods.values():
+            return None  # there, auto is a survey method
         coverage = Coverage(str(number), self.truth, loss, self.points, self.seed.at(number))
         return coverage if coverage.possible else None
 

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from epifill.base.seeds import Seed
 from epifill.base.spec import as_list
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
@@ -29,15 +29,15 @@ _OVERSTATEMENT = 2 / 3
 _BIAS = 0.03
 
 
-def missing_fraction(whole: Contacts) -> float:
+def missing_fraction(whole: Dataset) -> float:
     return len(whole.roster.missing) / len(whole.roster)
 
 
-def can_resample(whole: Contacts) -> bool:
+def can_resample(whole: Dataset) -> bool:
     return len(whole.roster) > len(whole.roster.present) >= LEAST_OBSERVED
 
 
-def resample(whole: Contacts, epidemic: Epidemic, seed: Seed) -> Contacts:
+def resample(whole: Dataset, epidemic: Epidemic, seed: Seed) -> Dataset:
     """Keep m of the n observed, where 1/m - 1/n = 1/n - 1/N.
 
     A mean over the m then scatters around that over the n as the latter does around the truth.

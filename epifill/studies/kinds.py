@@ -1,14 +1,16 @@
 """Which study answers which spec."""
 
+from collections.abc import Callable
 from typing import Any
 
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
 from epifill.studies.estimate import Estimation
 from epifill.studies.experiment import Experiment
 from epifill.studies.simulate import Simulation
 from epifill.studies.specs import JobSpec
 from epifill.studies.study import Study
 from epifill.studies.transform import Transformation
+from epifill.surrogates.base import Aids
 
 _STUDIES: dict[str, type[Study[Any]]] = {
     "estimate": Estimation,
@@ -18,5 +20,7 @@ _STUDIES: dict[str, type[Study[Any]]] = {
 }
 
 
-def study_of(spec: JobSpec, data: Contacts) -> Study[Any]:
-    return _STUDIES[spec.kind](spec, data)
+def study_of(spec: JobSpec, load: Callable[[str], Dataset]) -> Study[Any]:
+    """`load` gives the dataset that an ID in the spec stands for."""
+    aids = Aids({name: load(name) for name in spec.other_datasets()})
+    return _STUDIES[spec.kind](spec, load(spec.dataset), aids)

@@ -2,8 +2,8 @@
 
 from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import pairs_among
-from epifill.contacts.temporal import Contacts
 from epifill.epidemics.cost import seconds_to_prepare
 from epifill.surrogates.base import Builder
 
@@ -11,7 +11,7 @@ _TRIES = 20
 _QUICK_SECONDS = 0.05
 
 
-def draw_surrogate(builder: Builder, seed: Seed) -> Contacts:
+def draw_surrogate(builder: Builder, seed: Seed) -> Dataset:
     """Some draws fail by bad luck alone, and that should not cost a user their job."""
     for attempt in range(_TRIES - 1):
         try:
@@ -21,13 +21,13 @@ def draw_surrogate(builder: Builder, seed: Seed) -> Contacts:
     return builder.build(seed.at(_TRIES).generator())
 
 
-def rehearse(builder: Builder, whole: Contacts, seed: Seed) -> None:
+def rehearse(builder: Builder, whole: Dataset, seed: Seed) -> None:
     """Draw a surrogate if that is quick, so that a method which cannot is refused at once."""
     if seconds_to_prepare(whole) < _QUICK_SECONDS:
         draw_surrogate(builder, seed)
 
 
-def implied_missing_seconds(data: Contacts) -> float:
+def implied_missing_seconds(data: Dataset) -> float:
     """The contact time that is missing if unobserved pairs meet as much as observed ones."""
     unseen = pairs_among(len(data.roster)) / max(pairs_among(len(data.roster.present)), 1) - 1
-    return len(data) * data.clock.resolution * unseen
+    return float(data.seconds.sum()) * unseen

@@ -12,6 +12,7 @@ class Provenance(BaseModel):
 
     spec: dict[str, Any]
     dataset_hash: str
+    other_datasets: dict[str, str] = Field(description="The hash of each that the spec names.")
     versions: dict[str, str]
 
 
@@ -91,7 +92,7 @@ class Reconstruction(BaseModel):
     added_people: int
     added_links: float = Field(description="Mean over the surrogates.")
     added_contact_seconds: float = Field(description="Mean over the surrogates.")
-    implied_contact_seconds: float = Field(description="What uniform sampling implies is missing.")
+    implied_contact_seconds: float | None = Field(description="If only people are missing.")
 
 
 class EstimatePoint(BaseModel):

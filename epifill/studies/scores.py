@@ -8,31 +8,33 @@ from epifill.base.arrays import Tree
 from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
 from epifill.contacts import graph
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import Roster
 from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX
-from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
 from epifill.studies.results import Score, Spread
 from epifill.studies.series import Collected, Draw
-from epifill.surrogates.base import Method
+from epifill.surrogates.base import Aids, Method
 
 
-def sample_of(truth: Contacts, loss: Loss, seed: Seed, repeat: int) -> Contacts:
+def sample_of(truth: Dataset, loss: Loss, seed: Seed, repeat: int) -> Dataset:
     """The stream ignores the method, so that all methods face the same samples."""
     return loss.apply(truth, seed.at("loss", repeat).generator())
 
 
-def trial(truth: Contacts, loss: Loss, method: Method | None, seed: Seed, label: str) -> Draw:
+def trial(
+    truth: Dataset, loss: Loss, method: Method | None, seed: Seed, label: str, aids: Aids
+) -> Draw:
     """Each repeat loses data, and hands what is left to the method, if there is one."""
 
-    def draw(repeat: int) -> tuple[Contacts | None, Tree]:
+    def draw(repeat: int) -> tuple[Dataset | None, Tree]:
         data = sample_of(truth, loss, seed, repeat)
         if method is not None:
             try:
-                data = method.fit(data).build(seed.at("surrogate", label, repeat).generator())
+                data = method.fit(data, aids).build(seed.at("surrogate", label, repeat).generator())
             except ReconstructionError as failure:
                 return None, {"failure": getattr(failure, "name", "other")}
         return data, _structure_report(data, truth)
@@ -75,8 +77,8 @@ def score_of(
     return score
 
 
-def _structure_report(data: Contacts, truth: Contacts) -> Tree:
-    seconds = [one.weights * one.clock.resolution for one in (data, truth)]
+def _structure_report(data: Dataset, truth: Dataset) -> Tree:
+    seconds = [one.seconds / (one.duration or 1) for one in (data, truth)]
     report = {"contact_time_ratio": float(seconds[0].sum() / max(seconds[1].sum(), 1e-300))}
     if 1 < len(truth.roster.group_names) <= MOST_GROUPS_IN_A_MATRIX:
         for name, (ours, true) in {"link_density": (None, None), "time_density": seconds}.items():

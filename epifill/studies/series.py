@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import TypeVar
 
+from numpy.random import Generator
+
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
 from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Point
@@ -18,9 +20,10 @@ from epifill.studies.specs import EpidemicJob
 from epifill.studies.study import Study
 
 CHUNK_SECONDS = 2.0
+_DRAWS = 50
 
 S = TypeVar("S", bound=EpidemicJob)
-Draw = Callable[[int], tuple[Contacts | None, Tree]]
+Draw = Callable[[int], tuple[Dataset | None, Tree]]
 """Gives network k, or None if it could not be built, and a report on it."""
 
 
@@ -29,15 +32,31 @@ class Series:
     """`runs` at each point, spread evenly over the networks, which are about as large as `like`."""
 
     name: str
-    like: Contacts
+    like: Dataset
     points: Sequence[Point]
     runs: int
     networks: int
     draw: Draw
 
     @classmethod
-    def on(cls, name: str, data: Contacts, points: Sequence[Point], runs: int) -> "Series":
+    def on(cls, name: str, data: Dataset, points: Sequence[Point], runs: int) -> "Series":
         return cls(name, data, points, runs, 1, lambda _: (data, {}))
+
+    @classmethod
+    def drawn(
+        cls,
+        name: str,
+        like: Dataset,
+        points: Sequence[Point],
+        runs: int,
+        draw: Callable[[Generator], Dataset],
+        seed: Seed,
+    ) -> "Series":
+        """On many draws of what the data leave open, such as a survey's weights."""
+        networks = min(runs, _DRAWS)
+        return cls(
+            name, like, points, runs, networks, lambda k: (draw(seed.at(name, k).generator()), {})
+        )
 
     def blocks(self) -> list[Tree]:
         """Chunks of a few seconds, each a range of networks, of points and of runs."""

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from epifill.base.arrays import Tree
+from epifill.base.errors import InputError
+from epifill.contacts.static import Network
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
 from epifill.studies.results import SimulatePoint, SimulateResult
@@ -10,6 +12,7 @@ from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import SimulateSpec
 from epifill.studies.study import Finished
 from epifill.studies.thresholds import thresholds_of
+from epifill.surrogates.survey import Survey, Weigher
 
 
 class Simulation(SeriesStudy[SimulateSpec]):
@@ -18,7 +21,19 @@ class Simulation(SeriesStudy[SimulateSpec]):
         return super().plan()
 
     def series(self) -> Iterator[Series]:
-        yield Series.on("observed", self.data, self.spec.epidemic.points(), self.spec.runs)
+        points, runs = self.spec.epidemic.points(), self.spec.runs
+        if weigher := self._weigher():
+            yield Series.drawn("observed", self.data, points, runs, weigher.observed, self.seed)
+        else:
+            yield Series.on("observed", self.data, points, runs)
+
+    def _weigher(self) -> Weigher | None:
+        source = self.spec.weights_from
+        if source is None and self.data.duration is not None:
+            return None
+        if not isinstance(self.data, Network):
+            raise InputError("`weights_from` is for surveys, and this dataset is temporal.")
+        return Weigher(Survey(weights_from=source), self.data, self.aids)
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
         tallies, epidemic = Collected(outputs).tallies, self.spec.epidemic
@@ -30,6 +45,8 @@ class Simulation(SeriesStudy[SimulateSpec]):
             for k, point in enumerate(epidemic.points())
         ]
         thresholds, warnings = thresholds_of(("outcome", p.parameters, p.outcome) for p in points)
+        if weigher := self._weigher():
+            warnings += weigher.warnings
         if missing := len(self.data.roster.missing):
             warnings.append(
                 f"{missing} unobserved people were left out, so the risk is understated; "

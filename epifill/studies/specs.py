@@ -5,9 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, TypeAdapter, model_validator
 
 from epifill.base.seeds import draw_seed
-from epifill.base.spec import Spec
+from epifill.base.spec import DatasetId, Spec
 from epifill.contacts.population import Population
 from epifill.epidemics.spec import Epidemic
+from epifill.loss.aggregate import Aggregate
+from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
 from epifill.loss.rebin import Rebin
 from epifill.loss.shuffle import Shuffle
@@ -42,6 +44,7 @@ class SimulateSpec(EpidemicJob):
     """Run an epidemic on the observed people, correcting nothing."""
 
     kind: Literal["simulate"]
+    weights_from: DatasetId | None = Field(None, description="For a survey: whose contact times.")
 
 
 class EstimateSpec(EpidemicJob):
@@ -56,7 +59,7 @@ class EstimateSpec(EpidemicJob):
     backtest: bool = True
 
 
-_Losses = RemovePeople | Shuffle | Rebin
+_Losses = RemovePeople | EgoRef | Shuffle | Rebin | Aggregate
 AnyLoss = Annotated[_Losses, Field(discriminator="op")]
 
 

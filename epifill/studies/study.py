@@ -10,9 +10,10 @@ import epifill
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.archive import content_hash
-from epifill.contacts.temporal import Contacts
+from epifill.contacts.dataset import Dataset
 from epifill.studies.results import Provenance, Result
 from epifill.studies.specs import BaseJob
+from epifill.surrogates.base import Aids
 
 S = TypeVar("S", bound=BaseJob)
 
@@ -20,12 +21,12 @@ S = TypeVar("S", bound=BaseJob)
 @dataclass(frozen=True)
 class Finished:
     result: Result
-    dataset: Contacts | None = None
+    dataset: Dataset | None = None
 
 
 class Study(ABC, Generic[S]):
-    def __init__(self, spec: S, data: Contacts) -> None:
-        self.spec, self.data = spec, data
+    def __init__(self, spec: S, data: Dataset, aids: Aids) -> None:
+        self.spec, self.data, self.aids = spec, data, aids
         self.seed = Seed(spec.seed)
 
     @abstractmethod
@@ -45,5 +46,8 @@ class Study(ABC, Generic[S]):
         return Provenance(
             spec=self.spec.model_dump(mode="json"),
             dataset_hash=content_hash(self.data),
+            other_datasets={
+                name: content_hash(d) for name, d in sorted(self.aids.datasets.items())
+            },
             versions={"epifill": epifill.__version__, **libraries},
         )

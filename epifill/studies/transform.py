@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from epifill.base.arrays import Tree
 from epifill.contacts.archive import content_hash
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import with_population
-from epifill.contacts.temporal import Contacts
 from epifill.studies.reconstruct import draw_surrogate
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import Reconstruct, Step, TransformSpec
@@ -22,7 +22,7 @@ class Transformation(Study[TransformSpec]):
         data = self.data
         for number, step in enumerate(self.spec.steps):
             if isinstance(step, Reconstruct):
-                step.method.fit(with_population(data, step.population)[0])
+                step.method.fit(with_population(data, step.population)[0], self.aids)
                 break
             step.check(data)
             if len(data) > _QUICK_TO_REHEARSE or number + 1 == len(self.spec.steps):
@@ -44,11 +44,11 @@ class Transformation(Study[TransformSpec]):
         )
         return Finished(result, data)
 
-    def _apply(self, number: int, step: Step, data: Contacts) -> tuple[Contacts, list[str]]:
+    def _apply(self, number: int, step: Step, data: Dataset) -> tuple[Dataset, list[str]]:
         seed = self.seed.at("step", number)
         if not isinstance(step, Reconstruct):
             step.check(data)
             return step.apply(data, seed.generator()), step.warnings()
         whole, warnings = with_population(data, step.population)
-        builder = step.method.fit(whole)
+        builder = step.method.fit(whole, self.aids)
         return draw_surrogate(builder, seed), warnings + builder.warnings

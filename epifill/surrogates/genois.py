@@ -12,12 +12,13 @@ from numpy.random import Generator
 from pydantic import Field
 
 from epifill.base.arrays import Bools, Ints
+from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
 from epifill.contacts.roster import Roster
 from epifill.contacts.scatter import scatter
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
-from epifill.surrogates.base import Builder, Method
+from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.failures import NoLinkStatistics
 from epifill.surrogates.wiring import Wiring
 
@@ -27,6 +28,7 @@ TimelineSource = Callable[[int, Generator], Timelines]
 
 class GenoisMethod(Method):
     uses_groups: ClassVar[bool]
+    fills_in_people = True
 
     @abstractmethod
     def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
@@ -35,7 +37,10 @@ class GenoisMethod(Method):
     def wiring(self, roster: Roster, data: Contacts) -> Wiring:
         return Wiring(roster, data.links, keep_transitivity=False)
 
-    def fit(self, data: Contacts) -> Builder:
+    def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
+        return self._fit(temporal(data, f'The method "{self.name}"'))
+
+    def _fit(self, data: Contacts) -> Builder:
         roster = data.roster if self.uses_groups else data.roster.ungrouped()
         if len(data.links) == 0:
             raise NoLinkStatistics("No contact was observed.")

@@ -16,9 +16,9 @@ CLIQUE_GAIN = 1.75
 _PRIOR_TRIPLES = 10
 
 
-def stay_chances(roster: Roster, links: Links, weights: Ints) -> Floats:
+def stay_chances(roster: Roster, links: Links, weights: Ints | Floats) -> Floats:
     """For each link, the chance that an end of a copy should stay with the person it came from."""
-    classes = np.log2(weights).astype(np.int64)
+    classes = np.log2(weights / weights.min(initial=2**62)).astype(np.int64)
     chances, closure = [], 0.0
     for lightest in range(classes.max(initial=0) + 1):
         heavy = links.take(classes >= lightest)

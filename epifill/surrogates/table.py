@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from epifill.surrogates import auto, genois, transplant
+from epifill.surrogates import auto, genois, survey, transplant
 
 # fmt: off
 _Methods = (
@@ -15,6 +15,8 @@ _Methods = (
     | genois.WS
     | genois.WT
     | genois.WST
+    | survey.Survey
+    | survey.RescaledSurvey
 )
 # fmt: on
 

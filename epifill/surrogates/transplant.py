@@ -6,12 +6,13 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from epifill.base.errors import examples
+from epifill.base.errors import InputError, examples
 from epifill.base.spec import Fraction
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
-from epifill.contacts.temporal import Contacts
-from epifill.surrogates.base import Builder, Method
+from epifill.contacts.static import Network
+from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.donors import Donors
 from epifill.surrogates.individuality import stay_chances
 from epifill.surrogates.mixing import mixed
@@ -24,8 +25,11 @@ class Transplant(Method):
     mix: Fraction | None = Field(
         None, description="Mean number of ends that a copied link moves; by default measured."
     )
+    fills_in_people = True
 
-    def fit(self, data: Contacts) -> Builder:
+    def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
+        if data.duration is None:
+            raise InputError("transplant needs contact times; for a survey, use the method auto.")
         roster = data.roster
         donors = Donors(roster, data.links, data.weights)
         if self.mix is None:
@@ -33,9 +37,13 @@ class Transplant(Method):
         else:
             stay = np.full(len(data.links), 1 - self.mix / 2)
 
-        def build(rng: Generator) -> Contacts:
+        def build(rng: Generator) -> Dataset:
             copies = mixed(donors.copy_links(rng), roster, data.weights, stay, rng)
             links = Links.between(copies.ones, copies.others)
+            if isinstance(data, Network):
+                seconds = np.r_[data.weights, data.weights[copies.sources]]
+                everyone = roster.completed(), data.links.followed_by(links)
+                return Network.from_links(*everyone, seconds, data.duration)
             return data.completed_with(links, data.timelines.take(copies.sources))
 
         return Builder(self, build, _warnings(roster))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from epifill.base.arrays import Bools, Ints, offsets_of
+from epifill.base.arrays import Bools, Floats, Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
-from epifill.base.draws import Stream, below, pick, stream_from, uniform
+from epifill.base.draws import Stream, pick, stream_from, uniform
 from epifill.base.errors import examples, quoted
 from epifill.contacts.graph import density, triangles_and_triples
 from epifill.contacts.links import Links, pairs_among
@@ -18,15 +18,17 @@ _NOBODY = -1
 
 
 class Mixing(NamedTuple):
-    """Groups, and for each the groups that its observed link ends lead to, with repeats.
+    """Groups with their members, and for each the groups that its links lead to.
 
-    A uniform pick from that list is a draw from the row-normalised contact matrix.
+    `targets_from` says where each group's row of `targets` starts, and `odds` holds the
+    contact matrix at those entries.
     """
 
     group: Ints
     members: Ints
     members_from: Ints
     targets: Ints
+    odds: Floats
     targets_from: Ints
 
 
@@ -46,11 +48,10 @@ class Wiring:
         targets = roster.group[np.r_[observed.second, observed.first]]
         link_ends = np.bincount(sources, minlength=len(roster.group_names))
         _check_groups(roster, link_ends)
+        cells, counts = np.unique(sources.astype(np.int64) << 32 | targets, return_counts=True)
+        rows = offsets_of(np.bincount(cells >> 32, minlength=len(link_ends)))
         self._mixing = Mixing(
-            roster.group,
-            *roster.members(),
-            targets[np.argsort(sources, kind="stable")],
-            offsets_of(link_ends),
+            roster.group, *roster.members(), cells & 0xFFFFFFFF, counts * 1.0, rows
         )
         self._links = round(density(observed, roster) * pairs_among(len(roster)))
         self._closed = self._triples = 0
@@ -59,19 +60,39 @@ class Wiring:
             self._closed, self._triples = int(closed.sum()), int(triples.sum())
 
     def draw(self, rng: Generator) -> Links:
-        roster, known = self._roster, 2 * len(self._observed)
-        ends = np.empty(2 * self._links, np.int32)
-        ends[:known] = np.column_stack([self._observed.first, self._observed.second]).ravel()
-        latest = np.full(len(roster), _NOBODY, np.int32)
-        graph = Graph(ends, np.empty_like(ends), latest, np.zeros_like(latest))
-        counts = self._closed, self._triples
-        stuck = _wire(graph, known, roster.missing, self._mixing, *counts, stream_from(rng))
+        roster, counts = self._roster, (self._closed, self._triples)
+        may_fail = len(roster.group_names) > 1  # with one group, someone else always has room
+        added, stuck = grow(
+            self._observed, self._links, roster.missing, self._mixing, rng, may_fail, counts
+        )
         if stuck != _NOBODY:
             raise LinksExhausted(
                 f"An unobserved member of {quoted(roster.group_names[roster.group[stuck]])} is "
                 "already linked to everyone in the groups that it mixes with."
             )
-        return Links.between(ends[known::2], ends[known + 1 :: 2])
+        return added
+
+
+def grow(
+    known: Links,
+    total: int,
+    initiators: Ints,
+    mixing: Mixing,
+    rng: Generator,
+    may_fail: bool = False,
+    closed_and_triples: tuple[int, int] = (0, 0),
+) -> tuple[Links, int]:
+    """Add links from random initiators up to `total`. Also return who had no room, if that fails.
+
+    Unless it `may_fail`, the caller must have made sure that there is room for them all.
+    """
+    start, ends = 2 * len(known), np.empty(2 * total, np.int32)
+    ends[:start] = np.column_stack([known.first, known.second]).ravel()
+    latest = np.full(len(mixing.group), _NOBODY, np.int32)
+    graph = Graph(ends, np.empty_like(ends), latest, np.zeros_like(latest))
+    people = initiators.astype(np.int64)
+    stuck = _wire(graph, start, people, mixing, may_fail, *closed_and_triples, stream_from(rng))
+    return Links.between(ends[start::2], ends[start + 1 :: 2]), stuck
 
 
 def _check_groups(roster: Roster, link_ends: Ints) -> None:
@@ -85,7 +106,14 @@ def _check_groups(roster: Roster, link_ends: Ints) -> None:
 
 @kernel
 def _wire(
-    graph: Graph, known: int, missing: Ints, mixing: Mixing, closed: int, triples: int, rng: Stream
+    graph: Graph,
+    known: int,
+    initiators: Ints,
+    mixing: Mixing,
+    may_fail: bool,
+    closed: int,
+    triples: int,
+    rng: Stream,
 ) -> int:
     """Fill the graph's remaining ends, and return the person at whom it got stuck, if any.
 
@@ -98,7 +126,7 @@ def _wire(
     free = np.diff(mixing.members_from)
     end = known
     while end < len(graph.ends):
-        person = pick(rng, missing)
+        person = pick(rng, initiators)
         _mark_taken(graph, person, mixing.group, taken, free, True)
         group = _target_group(mixing, mixing.group[person], free, rng)
         partner = _NOBODY
@@ -117,7 +145,7 @@ def _wire(
             _attach(graph, end, person)
             _attach(graph, end + 1, partner)
             end += 2
-        elif len(free) > 1:  # with one group, someone else always has room
+        elif may_fail:
             return person
     return _NOBODY
 
@@ -145,16 +173,12 @@ def _mark_taken(graph: Graph, person: int, group: Ints, taken: Bools, free: Ints
 @inlined
 def _target_group(mixing: Mixing, source: int, free: Ints, rng: Stream) -> int:
     """Draw from the source group's row of the contact matrix, among groups with someone free."""
-    targets = mixing.targets[mixing.targets_from[source] : mixing.targets_from[source + 1]]
-    for _ in range(20):
-        group = pick(rng, targets)
-        if free[group]:
-            return group
-    chosen, seen = _NOBODY, 0
-    for group in targets:
-        seen += free[group] > 0
-        if free[group] and below(rng, seen) == 0:
-            chosen = group
+    chosen, total = _NOBODY, 0.0
+    for k in range(mixing.targets_from[source], mixing.targets_from[source + 1]):
+        if free[mixing.targets[k]]:
+            total += mixing.odds[k]
+            if uniform(rng) * total < mixing.odds[k]:
+                chosen = mixing.targets[k]
     return chosen
 
 

@@ -64,3 +64,25 @@ def sis_prevalence(pairs, people, beta, mu, steps, rng):
                 ill.remove(rng.choice(ill))
         seen.append(len(ill) / people)
     return np.mean(seen[steps // 5 :])
+
+
+def static_run(network, beta, mu, rng, sis_until=None):
+    """The number reached, and for SIS (from everyone ill) the mean share ill after settling."""
+    people, rates = len(network.roster), (beta * network.weights / network.duration).tolist()
+    links = list(
+        zip(network.links.first.tolist(), network.links.second.tolist(), rates, strict=True)
+    )
+    links += [(j, i, rate) for i, j, rate in links]
+    ill = set(range(people)) if sis_until else {rng.randrange(people)}
+    reached, now, illness = set(ill), 0.0, 0.0
+    while ill and now < (sis_until or np.inf):
+        immune = ill if sis_until else reached
+        events = [(j, rate) for i, j, rate in links if i in ill and j not in immune]
+        events += [(i, mu) for i in ill]
+        wait = rng.expovariate(sum(rate for _, rate in events))
+        illness += len(ill) * max(min(now + wait, sis_until or 0) - max(now, 5), 0)
+        now += wait
+        (person,) = rng.choices(*zip(*events, strict=True))
+        ill ^= {person}
+        reached.add(person)
+    return len(reached), sis_until and illness / (sis_until - 5) / people

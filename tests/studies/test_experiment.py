@@ -36,7 +36,7 @@ def test_an_experiment_over_http(api, school):
 
 def test_a_method_sees_only_what_the_loss_left(school, monkeypatch):
     seen, fit = [], WT.fit
-    monkeypatch.setattr(WT, "fit", lambda self, data: seen.append(data) or fit(self, data))
+    monkeypatch.setattr(WT, "fit", lambda self, data, aids: seen.append(data) or fit(self, data))
     epifill.experiment(school, methods=["wt"], **SPEC)
     assert {len(data.roster.missing) for data in seen} == {16, 32}
     assert all(data.links.among(data.roster.observed).all() for data in seen)

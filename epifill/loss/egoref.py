@@ -1,0 +1,38 @@
+"""A survey, simulated: the EGOref sampling of Fournet and Barrat (2017)."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from epifill.base.errors import InputError
+from epifill.contacts.dataset import Dataset, aggregated
+from epifill.contacts.static import Network
+from epifill.loss.base import Loss
+
+
+class EgoRef(Loss):
+    """Ego i reports link i-j with chance `min(1, p * W_ij / S_i)`, S_i being i's total weight.
+
+    The egos stay observed, with the links among them that either end reported, and their weights.
+    """
+
+    op: Literal["egoref"] = "egoref"
+    egos: int = Field(ge=2)
+    p: float = Field(gt=0, description="About how many links an ego reports.")
+
+    def check(self, data: Dataset) -> None:
+        if self.egos > len(data.roster.present):
+            raise InputError(f"`egos` is more than the {len(data.roster.present)} people observed.")
+
+    def apply(self, data: Dataset, rng: Generator) -> Network:
+        network, people = aggregated(data), len(data.roster)
+        is_ego = np.zeros(people, bool)
+        is_ego[rng.choice(data.roster.present, self.egos, replace=False)] = True
+        ends = np.stack([network.links.first, network.links.second])
+        strengths = np.bincount(ends.ravel(), np.tile(network.weights, 2), people)
+        reported = rng.random(ends.shape) / self.p < network.weights / strengths[ends]
+        kept = network.keep_links(reported.any(axis=0) & network.links.among(is_ego))
+        return replace(kept, roster=data.roster.with_observed(is_ego))

@@ -1,0 +1,122 @@
+"""The methods of Fournet and Barrat, Sci. Rep. 7, 9975 (2017), for surveys and diaries."""
+
+from dataclasses import replace
+from typing import Literal, Self
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, model_validator
+
+from epifill.base.arrays import Floats
+from epifill.base.errors import InputError
+from epifill.base.spec import DatasetId
+from epifill.contacts import weights
+from epifill.contacts.dataset import Dataset, aggregated, temporal
+from epifill.contacts.links import Links
+from epifill.contacts.roster import Roster
+from epifill.contacts.static import Network
+from epifill.contacts.temporal import Contacts
+from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
+from epifill.surrogates.survey_links import SurveyWiring, measured_density, sampled_density
+
+LOWER_BOUND = (
+    "A survey misses most links, so this estimate is a lower bound. To fix that, measure the "
+    "density of links in one group, for instance with sensors, and use the method "
+    '"survey_rescaled" with `known_group` and `known_density`.'
+)
+
+
+class Survey(Method):
+    """Keeps the survey's own density and contact matrix, so it gives a lower bound."""
+
+    name: Literal["survey"] = "survey"
+    weights_from: DatasetId | None = Field(None, description="A dataset with contact times.")
+    weights_by_group: bool = Field(True, description="Draw those within and between groups apart.")
+    timelines: bool = Field(False, description="Copy whole timelines from `weights_from`.")
+
+    def density_factor(self, data: Dataset, aids: Aids) -> float:
+        return 1.0
+
+    def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
+        survey = aggregated(data)
+        factor = self.density_factor(survey, aids)
+        wiring, weigher = SurveyWiring(survey, factor), Weigher(self, survey, aids, factor)
+
+        def build(rng: Generator) -> Dataset:
+            return weigher.dress(survey.roster.completed(), wiring.draw(rng), rng)
+
+        bound = [LOWER_BOUND] if self.name == "survey" else []
+        builder = Builder(self, build, bound + wiring.warnings + weigher.warnings)
+        return builder if weigher.keeps_own else replace(builder, observed=weigher.observed)
+
+
+class RescaledSurvey(Survey):
+    """As `survey`, with the density scaled by what is known of one group."""
+
+    name: Literal["survey_rescaled"] = "survey_rescaled"  # type: ignore[assignment]
+    known_group: str | None = Field(None, max_length=1000, coerce_numbers_to_str=True)
+    known_density: float | None = Field(None, gt=0, le=1, description="Linked share of its pairs.")
+    density_from: DatasetId | None = Field(None, description="Or sensor data that cover it.")
+
+    @model_validator(mode="after")
+    def _one_known_density(self) -> Self:
+        if self.known_density is not None and self.density_from is not None:
+            raise ValueError("give known_density or density_from, not both")
+        if not (self.known_density or self.density_from or self.weights_from):
+            raise ValueError("give known_density, or density_from: sensor data for known_group")
+        return self
+
+    def density_factor(self, data: Dataset, aids: Aids) -> float:
+        sampled = sampled_density(data, self.known_group)
+        if self.known_density is not None:
+            return self.known_density / sampled
+        sensors = aids.datasets[self.density_from or self.weights_from or ""]
+        return measured_density(sensors, data.roster, self.known_group) / sampled
+
+
+class Weigher:
+    """Gives links contact times: from `weights_from`, else the survey's own, else the default."""
+
+    def __init__(self, options: Survey, survey: Network, aids: Aids, factor: float = 1.0) -> None:
+        self._survey, self._factor = survey, factor
+        self._by_group = options.weights_by_group and len(survey.roster.group_names) > 1
+        self._default = weights.default_source(by_group=self._by_group)
+        donor = aids.datasets[options.weights_from] if options.weights_from else None
+        self.keeps_own = donor is None and survey.duration is not None
+        self.warnings = [] if donor or self.keeps_own else [weights.DEFAULT_WARNING]
+        timed = survey if self.keeps_own else donor
+        self._source = self._default if timed is None else weights.source_of(timed)
+        self._timelines: Contacts | None = None
+        if options.timelines:
+            if donor is None:
+                raise InputError("`timelines` needs `weights_from`, the dataset to copy them from.")
+            self._timelines = temporal(donor, "The option `timelines`")
+
+    def observed(self, rng: Generator) -> Dataset:
+        none = Links(np.zeros(0, np.int32), np.zeros(0, np.int32))
+        return self.dress(self._survey.roster, none, rng)
+
+    def dress(self, roster: Roster, added: Links, rng: Generator) -> Dataset:
+        links = self._survey.links.followed_by(added)
+        within = links.within(roster.group) if self._by_group else None
+        chosen = self._source.draw(within, len(links), rng)
+        if self._timelines is not None:
+            donor = self._timelines
+            return Contacts.from_links(roster, donor.clock, links, donor.timelines.take(chosen))
+        seconds = self._source.seconds[chosen]
+        if self.keeps_own:
+            reported = len(self._survey.links)
+            seconds[:reported] = self._survey.weights
+            self._weaken_unreported(seconds[reported:], len(links), rng)
+        return Network.from_links(roster, links, seconds, self._source.duration)
+
+    def _weaken_unreported(self, added: Floats, links: int, rng: Generator) -> None:
+        """People report their heavy links; the extra ones from rescaling are the light rest."""
+        unreported = 1 - 1 / self._factor
+        if unreported > 0:
+            light = rng.permutation(len(added))[: round(unreported * links)]
+            shares = np.quantile(
+                self._default.seconds / self._default.duration,
+                rng.uniform(0, unreported, len(light)),
+            )
+            added[light] = np.minimum(added[light], shares * self._source.duration)
