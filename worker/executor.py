@@ -1,9 +1,7 @@
 """Runs one chunk. Both modes use this, and differ only in who carries the messages."""
 
 import logging
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -15,6 +13,7 @@ from epifill.studies.kinds import study_of
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import JOB_SPEC
 from epifill.studies.study import Finished
+from worker.heartbeat import Heartbeat, LeaseLost
 
 log = logging.getLogger(__name__)
 
@@ -32,14 +31,16 @@ class Executor:
                 lease, offered = chunks.claim(connection, chunk_id, self.policy)
             self.publish(offered)
             if lease is not None:
-                with self._kept_alive(lease):
-                    self._attempt(lease)
+                with Heartbeat(self.database, lease, self.policy) as heartbeat:
+                    self._attempt(lease, heartbeat)
         except SQLAlchemyError as error:
             log.warning("chunk %s is left to the sweeper: %s", chunk_id, type(error).__name__)
 
-    def _attempt(self, lease: chunks.Lease) -> None:
+    def _attempt(self, lease: chunks.Lease, heartbeat: Heartbeat) -> None:
         try:
-            self._compute(lease)
+            self._compute(lease, heartbeat)
+        except LeaseLost:
+            return
         except SQLAlchemyError:
             raise
         except EpifillError as error:
@@ -53,9 +54,9 @@ class Executor:
                 offered = chunks.retry(connection, lease, cause, self.policy)
             self.publish(offered)
 
-    def _compute(self, lease: chunks.Lease) -> None:
+    def _compute(self, lease: chunks.Lease, heartbeat: Heartbeat) -> None:
         spec = JOB_SPEC.validate_python(lease.spec)
-        study = study_of(spec, self.datasets.load)
+        study = study_of(spec, self.datasets.load, heartbeat.pulse)
         with self.database.reading() as connection:
             earlier = [unpack(output) for output in chunks.earlier_outputs(connection, lease)]
         if lease.work is None:
@@ -86,23 +87,3 @@ class Executor:
                 if made is not None:
                     datasets.add(connection, made)
                 jobs.succeed(connection, lease.job_id, content)
-
-    @contextmanager
-    def _kept_alive(self, lease: chunks.Lease) -> Iterator[None]:
-        """Renew the lease from another thread, so that only a dead worker loses one."""
-        finished = threading.Event()
-
-        def beat() -> None:
-            while not finished.wait(self.policy.lease_seconds / 4):
-                try:
-                    with self.database.writing() as connection:
-                        if not chunks.renew(connection, lease, self.policy):
-                            return
-                except SQLAlchemyError:
-                    continue
-
-        threading.Thread(target=beat, name="heartbeat", daemon=True).start()
-        try:
-            yield
-        finally:
-            finished.set()

@@ -10,7 +10,9 @@ from pydantic import Field
 
 from app.api.dependencies import Limit, Offset, TheService
 from app.api.models import Dataset, Page, Preview
-from epifill.contacts import dataset, writers
+from epifill.base.errors import InputError, quoted, suggestion
+from epifill.contacts import backbone_file, dataset, writers
+from epifill.contacts.backbone_file import PARTS
 from epifill.contacts.reading.assemble import Reading, read_dataset
 from epifill.contacts.reading.context import File
 from epifill.contacts.reading.options import ReadOptions
@@ -26,11 +28,17 @@ _READERS = threading.Semaphore(2)
 class Upload(ReadOptions):
     contacts: list[UploadFile] = Field(min_length=1, description="One file, or several.")
     people: list[UploadFile] = Field([], description="Everyone's ID and group.")
+    outages: list[UploadFile] = Field([], description="Person, start, end; or suspect people.")
+    locations: list[UploadFile] = Field([], description="Time, person, place.")
     name: str | None = Field(None, max_length=200)
 
 
 class Table(StreamingResponse):
     media_type = "text/tab-separated-values"
+
+
+class Gzip(Response):
+    media_type = "application/gzip"
 
 
 UploadForm = Annotated[Upload, Form(media_type="multipart/form-data")]
@@ -93,6 +101,30 @@ def export_contacts(dataset_id: str, service: TheService, form: Format = "tsv") 
 def export_people(dataset_id: str, service: TheService, form: Format = "tsv") -> Table:
     """`id group observed`, with a header."""
     return _table([writers.people_text(_load(dataset_id, service).roster, form)], form)
+
+
+@router.get("/{dataset_id}/backbone", response_class=Gzip)
+def export_backbone(
+    dataset_id: str,
+    service: TheService,
+    include: Annotated[str | None, Query(description=f"Any of {', '.join(PARTS)}.")] = None,
+) -> Gzip:
+    """A backbone as a file that any server can upload, by default with all its side information."""
+    data = _load(dataset_id, service)
+    available = backbone_file.parts_of(data)
+    names = (
+        available
+        if include is None
+        else [name for name in include.replace(" ", "").split(",") if name]
+    )
+    if unknown := [name for name in names if name not in available]:
+        hint = suggestion(unknown[0], available) if available else "it has no side information."
+        raise InputError(f"This backbone has no {quoted(unknown[0])}; {hint}")
+    headers = {
+        "Content-Disposition": 'attachment; filename="backbone.json.gz"',
+        "Original-Bytes": str(backbone_file.side_of(data).original_bytes),
+    }
+    return Gzip(backbone_file.written(data, [p for p in PARTS if p in names]), headers=headers)
 
 
 @router.get("/{dataset_id}/statistics")

@@ -66,5 +66,5 @@ class Job(BaseModel):
 
     @classmethod
     def of(cls, row: AnyRow) -> Self:
-        progress = 1.0 if row.status == "succeeded" else row.chunks_done / row.chunks
-        return cls(kind=row.spec["kind"], progress=progress, **row._asdict())
+        progress = 1.0 if row.status == "succeeded" else row.progress
+        return cls.model_validate(row._asdict() | {"kind": row.spec["kind"], "progress": progress})

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from epifill.base.arrays import Floats, Ints, frozen, offsets_of
+from epifill.base.arrays import Bools, Floats, Ints, frozen, offsets_of
 from epifill.base.units import HOUR
 
 DEFAULT_MIN_BREAK = 3 * HOUR
@@ -55,6 +55,9 @@ class Clock:
     @property
     def active_steps(self) -> int:
         return int(self.active_offsets[-1])
+
+    def is_active(self, steps: Ints) -> Bools:
+        return np.searchsorted(self.periods.ravel(), steps, side="right") % 2 == 1
 
     def to_active(self, steps: Ints) -> Ints:
         return steps - self._break_steps_before(self.periods[:, 0], steps)

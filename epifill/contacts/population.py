@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import count, islice
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,6 +14,7 @@ from epifill.base.sweeps import one_or_many
 from epifill.contacts.dataset import D
 from epifill.contacts.links import Links
 from epifill.contacts.roster import NO_GROUP, Roster
+from epifill.contacts.temporal import Contacts
 
 MOST_PEOPLE = 10_000_000
 
@@ -141,7 +142,11 @@ def _resized(data: D, sizes: dict[str, int]) -> D:
     )
     index = np.cumsum(keep) - 1
     links = Links(index[data.links.first], index[data.links.second])
-    return replace(data, roster=extended, links=links)
+    changes: dict[str, Any] = {"roster": extended, "links": links}
+    if isinstance(data, Contacts):
+        changes["outages"] = data.outages and data.outages.among(keep, index)
+        changes["locations"] = data.locations and data.locations.among(keep, index)
+    return replace(data, **changes)
 
 
 def observed_part(data: D) -> D:

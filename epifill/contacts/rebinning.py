@@ -1,6 +1,7 @@
 """A record at a coarser resolution."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +27,11 @@ def rebinned(data: Contacts, factor: int) -> Contacts:
     """A pair is in contact in a coarse step if it was in any part of it."""
     steps, first, second = data.records()
     clock = _coarse_clock(data.clock, factor)
-    return Contacts.from_records(data.roster, clock, steps // factor, first, second)
+    coarse = Contacts.from_records(data.roster, clock, steps // factor, first, second)
+    outages = data.outages and data.outages.coarser(factor)
+    return replace(
+        coarse, outages=outages, locations=data.locations and data.locations.coarser(factor)
+    )
 
 
 def _coarse_clock(clock: Clock, factor: int) -> Clock:

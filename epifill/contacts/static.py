@@ -8,6 +8,7 @@ import numpy as np
 from epifill.base.arrays import Bools, Floats, frozen
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
+from epifill.contacts.side import SideInformation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +23,7 @@ class Network:
     links: Links
     weights: Floats
     duration: float | None
+    side: SideInformation | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", frozen(self.weights, np.float64))
@@ -45,4 +47,4 @@ class Network:
         return self.weights
 
     def keep_links(self, keep: Bools) -> Self:
-        return replace(self, links=self.links.take(keep), weights=self.weights[keep])
+        return replace(self, links=self.links.take(keep), weights=self.weights[keep], side=None)

@@ -10,6 +10,7 @@ from epifill.base.arrays import Bools, Floats, Ints
 from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.episodes import EpisodeTable
+from epifill.contacts.silences import long_silences
 from epifill.contacts.temporal import Contacts
 
 _ACTIVITY_BINS = 500
@@ -54,6 +55,13 @@ class Activity(BaseModel):
     contacts: list[int] = Field(description="Contacts in each bin from `start` on.")
 
 
+class LikelyOutage(BaseModel):
+    person: str
+    start: float
+    end: float
+    expected_contacts: float = Field(description="Going by the person's share of their group's.")
+
+
 class Statistics(BaseModel):
     """Of the observed. Times are seconds, breaks cut out; those of a static dataset are null."""
 
@@ -69,6 +77,9 @@ class Statistics(BaseModel):
     inter_contact_durations: ByKindOfLink | None = Field(default=None, description="Between them.")
     contacts_per_link: ByKindOfLink | None = Field(default=None, description="Episodes on a link.")
     activity: Activity | None = None
+    likely_outages: list[LikelyOutage] | None = Field(
+        default=None, description="The 200 likeliest."
+    )
 
 
 def statistics_of(data: Dataset) -> Statistics:
@@ -94,7 +105,7 @@ def statistics_of(data: Dataset) -> Statistics:
         found.contact_durations = by_kind(lambda kind: episodes.on(kind).durations * step)
         found.inter_contact_durations = by_kind(lambda kind: episodes.on(kind).gaps * step)
         found.contacts_per_link = by_kind(lambda kind: episodes.on(kind).counts)
-        found.activity = _activity(data)
+        found.activity, found.likely_outages = _activity(data), _likely_outages(data)
     return found
 
 
@@ -106,6 +117,22 @@ def matrices_of(data: Dataset) -> ContactMatrices | None:
         link_density=graph.contact_matrix(data.links, data.roster).tolist(),
         time_density=graph.contact_matrix(data.links, data.roster, data.seconds).tolist(),
     )
+
+
+def _likely_outages(data: Contacts) -> list[LikelyOutage]:
+    """A silence is listed if it would usually hold half of a typical person's day of contacts."""
+    silences, clock = long_silences(data), data.clock
+    a_day = 2 * len(data) / len(data.roster.present) / len(clock.periods)
+    likeliest = np.argsort(-silences.expected, kind="stable")[:200]
+    return [
+        LikelyOutage(
+            person=data.roster.ids[silences.spans[k, 0]],
+            start=clock.origin + silences.spans[k, 1] * clock.resolution,
+            end=clock.origin + (silences.spans[k, 2] - 1) * clock.resolution,
+            expected_contacts=silences.expected[k],
+        )
+        for k in likeliest[silences.expected[likeliest] > a_day / 2]
+    ]
 
 
 def _activity(data: Contacts) -> Activity:

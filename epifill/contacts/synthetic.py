@@ -1,11 +1,14 @@
 """Synthetic school-like contacts of any size, for the demo, tests and benchmarks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from epifill.base.arrays import Ints, positions_within
 from epifill.base.units import DAY, HOUR
 from epifill.contacts.clock import Clock
 from epifill.contacts.links import Links
+from epifill.contacts.outages import Locations
 from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
 
@@ -49,6 +52,27 @@ def synthetic_school(
     )
     clock = Clock.around(steps, origin, _RESOLUTION)
     return Contacts.from_records(roster, clock, steps, links.first[link], links.second[link])
+
+
+def with_locations(data: Contacts, rng: np.random.Generator, window: int = 45) -> Contacts:
+    """Make up locations for any record, one for each `window` steps in which a person met someone.
+
+    They were in their group's room, or in a common yard if they met another group. One time in ten
+    the place is wrong, and drawn at random.
+    """
+    steps, first, second = data.records()
+    group, yard = data.roster.group, len(data.roster.group_names)
+    keys, slot = np.unique(
+        np.r_[first, second].astype(np.int64) << 32 | np.tile(steps // window, 2),
+        return_inverse=True,
+    )
+    outside = np.bincount(slot, np.tile(group[first] != group[second], 2)) > 0
+    place = np.where(outside, yard, group[keys >> 32])
+    place = np.where(rng.random(len(keys)) < 0.1, rng.integers(yard + 1, size=len(keys)), place)
+    when = np.zeros(len(keys), np.int64)
+    when[slot] = np.tile(steps, 2)
+    names = (*(f"room {name}" for name in data.roster.group_names), "yard")
+    return replace(data, locations=Locations.of(when, keys >> 32, place, names))
 
 
 def _links(group: Ints, group_size: int, rng: np.random.Generator) -> Links:

@@ -8,7 +8,9 @@ import numpy as np
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.contacts.clock import Clock
 from epifill.contacts.links import Links
+from epifill.contacts.outages import Locations, Outages
 from epifill.contacts.roster import Roster
+from epifill.contacts.side import SideInformation
 from epifill.contacts.timelines import Timelines
 
 
@@ -16,13 +18,16 @@ from epifill.contacts.timelines import Timelines
 class Contacts:
     """Links in sorted order, each with its timeline, which is never empty.
 
-    Only observed people have links.
+    Only observed people have links. `side` is there if the record is a backbone.
     """
 
     roster: Roster
     clock: Clock
     links: Links
     timelines: Timelines
+    side: SideInformation | None = None
+    outages: Outages | None = None
+    locations: Locations | None = None
 
     @classmethod
     def from_records(cls, roster: Roster, clock: Clock, steps: Ints, i: Ints, j: Ints) -> Self:
@@ -64,16 +69,19 @@ class Contacts:
 
     def keep_links(self, keep: Bools) -> Self:
         kept = np.flatnonzero(keep)
-        return replace(self, links=self.links.take(kept), timelines=self.timelines.take(kept))
+        return replace(
+            self, links=self.links.take(kept), timelines=self.timelines.take(kept), side=None
+        )
 
     def completed_with(self, links: Links, timelines: Timelines) -> Self:
         """Add links that are new to the record, and count everyone as observed."""
-        return self.from_links(
+        whole = self.from_links(
             self.roster.completed(),
             self.clock,
             self.links.followed_by(links),
             self.timelines.followed_by(timelines),
         )
+        return replace(whole, outages=self.outages)
 
 
 def _group_by_link(

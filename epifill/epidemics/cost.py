@@ -28,5 +28,6 @@ def seconds_to_prepare(data: Dataset) -> float:
 
 
 def completion(data: Dataset) -> float:
-    """How many times more pairs the whole population has than its observed part."""
-    return (len(data.roster) / len(data.roster.present)) ** 2
+    """How many times larger than the data a surrogate will be."""
+    backbone = sum(data.side.contacts) / max(len(data), 1) if data.side else 1
+    return backbone * (len(data.roster) / len(data.roster.present)) ** 2

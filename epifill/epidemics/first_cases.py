@@ -5,7 +5,9 @@ import numpy as np
 from epifill.base.arrays import Ints, frozen
 from epifill.base.errors import InputError, examples, quoted, suggestion
 from epifill.base.spec import as_list
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import Roster
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.spec import Epidemic
 
 
@@ -26,10 +28,13 @@ def check_first_cases(epidemic: Epidemic, roster: Roster) -> None:
         )
 
 
-def pool_of(epidemic: Epidemic, roster: Roster) -> Ints:
+def pool_of(epidemic: Epidemic, data: Dataset) -> Ints:
     """If a loss has hidden too many of those who qualify, they start it and meet nobody."""
-    candidates = _candidates(epidemic, roster)
-    observed = candidates[roster.observed[candidates]]
+    candidates = _candidates(epidemic, data.roster)
+    observed = candidates[data.roster.observed[candidates]]
+    if epidemic.timing == "discrete" and isinstance(data, Contacts) and data.outages is not None:
+        complete = np.setdiff1d(observed, data.outages.people)
+        observed = complete if len(complete) >= epidemic.cases_at_start else observed
     return frozen(observed if len(observed) >= epidemic.cases_at_start else candidates, np.int32)
 
 

@@ -64,7 +64,7 @@ class Simulator:
         """Run k depends on `seed` and k alone, however the runs are split into ranges."""
         roster, timing, epidemic = self._data.roster, timing_of(self._data, point), point.epidemic
         size, people, disease = len(roster), len(roster.present), disease_at(point, timing)
-        which = pool_of(epidemic, roster), seed.key(), (runs.start, runs.stop)
+        which = pool_of(epidemic, self._data), seed.key(), (runs.start, runs.stop)
         sizes = np.zeros(people + 1, np.int64)
         if epidemic.model == "sis":
             window = window_for(disease, timing)

@@ -26,7 +26,7 @@ class Shuffle(Loss):
         temporal(data, "shuffle")
 
     def apply(self, data: Dataset, rng: Generator) -> Contacts:
-        data = temporal(data, "shuffle")
+        data = replace(temporal(data, "shuffle"), side=None, outages=None, locations=None)
         if len(data.links) == 0:
             return data
         if self.model == "link":

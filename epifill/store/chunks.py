@@ -66,16 +66,22 @@ def claim(connection: Connection, chunk_id: str, policy: Policy) -> tuple[Lease 
     return lease, offer(connection, job_id, policy)
 
 
-def renew(connection: Connection, lease: Lease, policy: Policy) -> bool:
-    """Lock the job and extend the lease, or find that it is lost."""
-    if jobs.lock_active(connection, lease.job_id) is None:
+def renew(connection: Connection, lease: Lease, policy: Policy, done: float = 0) -> bool:
+    """Lock the job and extend the lease, or find that it is lost. `done` is its share so far."""
+    if (job := jobs.lock_active(connection, lease.job_id)) is None:
         return False
     renewal = update(chunks).where(_held(lease)).values(due_at=now() + policy.lease_seconds)
-    return connection.execute(renewal).rowcount == 1
+    if connection.execute(renewal).rowcount == 0:
+        return False
+    if (progress := (job.chunks_done + done) / job.chunks) > job.progress:
+        connection.execute(
+            update(job_table).where(job_table.c.id == job.id).values(progress=progress)
+        )
+    return True
 
 
 def complete(connection: Connection, lease: Lease, output: bytes, policy: Policy) -> list[str]:
-    if not renew(connection, lease, policy):
+    if not renew(connection, lease, policy, done=1):
         return []
     done = update(chunks).where(_held(lease)).values(state="done", due_at=None, output=output)
     connection.execute(done)

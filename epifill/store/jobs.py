@@ -38,6 +38,7 @@ def add(
         request_hash=request_hash,
         chunks=len(planned),
         chunks_done=0,
+        progress=0,
         created_at=now(),
     )
     row = connection.execute(job.returning(jobs)).one()

@@ -50,6 +50,7 @@ jobs = Table(
     Column("request_hash", Text),
     Column("chunks", Integer, nullable=False),
     Column("chunks_done", Integer, nullable=False),
+    Column("progress", Double, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
     Column("finished_at", Double),

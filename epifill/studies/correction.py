@@ -8,6 +8,8 @@ from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
+from epifill.contacts.silences import holes_of
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.studies import intervals
 from epifill.studies.backtest import Backtesting
@@ -101,12 +103,14 @@ class Correction:
         observed = len(self.whole.roster.present)
         if not self.builder.method.fills_in_people:
             yield "There is no interval or back-test for this method: its error is not known."
+        elif isinstance(self.whole, Contacts) and len(holes_of(self.whole)):
+            yield "No interval or back-test covers the error of filling the outages."
         elif len(self.whole.roster.missing) == 0:
             yield (
                 "Nobody is missing, so nothing was corrected. Give `population`, "
                 "or upload a people file that lists everyone."
             )
-        elif observed < _FEW_OBSERVED:
+        if len(self.whole.roster.missing) and observed < _FEW_OBSERVED:
             yield f"Only {observed} people were observed: do not trust the estimate."
         failed = [
             point.backtest for point in points if point.backtest and not point.backtest.passed
@@ -140,7 +144,7 @@ class Correction:
     def _surrogates(self, builder: Builder) -> Draw:
         def draw(k: int) -> tuple[Dataset, Tree]:
             drawn, given = draw_surrogate(builder, self._seed.at("surrogate", k)), self.whole
-            known = given.seconds.sum() if builder.observed is None else 0
+            known = given.seconds.sum() if builder.observed is None or given.side else 0
             return drawn, {
                 "added": [len(drawn.links) - len(given.links), drawn.seconds.sum() - known]
             }

@@ -1,6 +1,8 @@
 """The main job: the risk in the whole population, from the part that was observed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
 
 from epifill.base.arrays import Tree
 from epifill.epidemics.outcome import outcome_of
@@ -15,12 +17,29 @@ from epifill.studies.thresholds import Found, thresholds_of
 
 
 class Estimation(SeriesStudy[EstimateSpec]):
+    _learned: Mapping[int, Tree] = MappingProxyType({})
+
     def plan(self) -> list[list[Tree]]:
-        for correction in self._corrections():
+        fits = []
+        for number, correction in enumerate(self._corrections()):
+            fits += [{"learn": number}] if correction.builder.learning else []
             observed = correction.builder.observed
             check(self.spec.epidemic, observed(self.seed.generator()) if observed else self.data)
             rehearse(correction.builder, correction.whole, self.seed.at("surrogate", 0))
-        return super().plan()
+        return [fits, *super().plan()]
+
+    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
+        if "learn" not in work:
+            self._remember(earlier)
+            return super().run_chunk(work, earlier)
+        learning = list(self._corrections())[work["learn"]].builder.learning
+        assert learning is not None
+        return work | {"learned": learning.run(self.seed.at("learn").generator())}
+
+    def _remember(self, outputs: Sequence[Tree]) -> None:
+        self._learned = {
+            output["learn"]: output["learned"] for output in outputs if "learn" in output
+        }
 
     def series(self) -> Iterator[Series]:
         points, runs = self.spec.epidemic.points(), self.spec.runs
@@ -32,7 +51,8 @@ class Estimation(SeriesStudy[EstimateSpec]):
             yield from correction.series()
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
-        collected, epidemic = Collected(outputs), self.spec.epidemic
+        self._remember(outputs)
+        collected, epidemic = Collected(outputs[len(self._learned) :]), self.spec.epidemic
         corrections = list(self._corrections())
         roster = corrections[0].whole.roster
         sweep = range(len(epidemic.points()))
@@ -55,6 +75,7 @@ class Estimation(SeriesStudy[EstimateSpec]):
             method=builder.method.name,
             method_options=builder.method.model_dump(mode="json", exclude={"name"}),
             method_reason=builder.reason,
+            factorisation=builder.learning.describe() if builder.learning else None,
             points=points,
             thresholds=thresholds,
             assumptions=largest.assumptions(),
@@ -66,4 +87,5 @@ class Estimation(SeriesStudy[EstimateSpec]):
     def _corrections(self) -> Iterator[Correction]:
         populations = self.spec.population.each() if self.spec.population else [None]
         for number, population in enumerate(populations):
-            yield Correction(f"corrected/{number}", self.spec, self.data, population, self.aids)
+            aids = replace(self.aids, learned=self._learned.get(number))
+            yield Correction(f"corrected/{number}", self.spec, self.data, population, aids)

@@ -34,6 +34,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         super().__init__(spec, data, aids)
         self.points = spec.epidemic.points()
         self.methods = labelled(spec.methods)
+        self._fit_seconds: dict[tuple[int, str], float] = {}  # known only while planning
         self.with_intervals = [
             label
             for label, method in self.methods.items()
@@ -56,9 +57,10 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             loss.check(self.truth)
             sample = sample_of(self.truth, loss, self.seed.at(number), 0)
             check(self.spec.epidemic.model_copy(update=_ANYONE), sample)
-            for method in self.methods.values():
+            for label, method in self.methods.items():
                 with suppress(ReconstructionError):  # that is scored; any other fault is the spec's
-                    method.fit(sample, self.aids)
+                    if learning := method.fit(sample, self.aids).learning:
+                        self._fit_seconds[number, label] = learning.seconds
         return super().plan()
 
     def series(self) -> Iterator[Series]:
@@ -69,7 +71,8 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         for number, loss in enumerate(spec.losses):
             for label, method in {"observed": None, **self.methods}.items():
                 draw = trial(truth, loss, method, self.seed.at(number), label, self.aids)
-                yield Series(f"{number}/{label}", truth, self.points, runs, spec.repeats, draw)
+                fit = self._fit_seconds.get((number, label), 0.0)
+                yield Series(f"{number}/{label}", truth, self.points, runs, spec.repeats, draw, fit)
             if coverage := self._coverage(number):
                 yield from coverage.series(spec.repeats)
 

@@ -10,7 +10,7 @@ from epifill.studies.simulate import Simulation
 from epifill.studies.specs import JobSpec
 from epifill.studies.study import Study
 from epifill.studies.transform import Transformation
-from epifill.surrogates.base import Aids
+from epifill.surrogates.base import NO_AIDS, Aids
 
 _STUDIES: dict[str, type[Study[Any]]] = {
     "estimate": Estimation,
@@ -20,7 +20,9 @@ _STUDIES: dict[str, type[Study[Any]]] = {
 }
 
 
-def study_of(spec: JobSpec, load: Callable[[str], Dataset]) -> Study[Any]:
+def study_of(
+    spec: JobSpec, load: Callable[[str], Dataset], pulse: Callable[[float], None] = NO_AIDS.pulse
+) -> Study[Any]:
     """`load` gives the dataset that an ID in the spec stands for."""
-    aids = Aids({name: load(name) for name in spec.other_datasets()})
+    aids = Aids({name: load(name) for name in spec.other_datasets()}, pulse=pulse)
     return _STUDIES[spec.kind](spec, load(spec.dataset), aids)

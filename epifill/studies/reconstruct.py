@@ -23,7 +23,7 @@ def draw_surrogate(builder: Builder, seed: Seed) -> Dataset:
 
 def rehearse(builder: Builder, whole: Dataset, seed: Seed) -> None:
     """Draw a surrogate if that is quick, so that a method which cannot is refused at once."""
-    if seconds_to_prepare(whole) < _QUICK_SECONDS:
+    if builder.learning is None and seconds_to_prepare(whole) < _QUICK_SECONDS:
         draw_surrogate(builder, seed)
 
 

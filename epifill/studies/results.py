@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, TypeAdapter
 
 from epifill.epidemics.outcome import AnyOutcome
+from epifill.surrogates.components import Factorisation
 
 
 class Provenance(BaseModel):
@@ -55,6 +56,7 @@ class Score(BaseModel):
     outcome: AnyOutcome | None = Field(default=None, description="All repeats pooled.")
     error_pooled: float | None = Field(default=None, description="Distance from the truth.")
     error_each: float | None = Field(default=None, description="Mean distance of one repeat.")
+    relative_errors: dict[str, float] = Field(default={}, description="Signed, of each mean.")
     failure_rate: float
     failures: dict[str, int] = Field(description="Repeats that failed, by cause.")
     contact_time_ratio: float | None = Field(default=None, description="To the true total.")
@@ -109,6 +111,7 @@ class EstimateResult(EpidemicResult):
     method: str = Field(description="The method that was used.")
     method_options: dict[str, Any]
     method_reason: str
+    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
     assumptions: list[str]
     points: list[EstimatePoint]
 
@@ -133,6 +136,7 @@ class ExperimentResult(EpidemicResult):
 class TransformResult(BaseResult):
     kind: Literal["transform"] = "transform"
     dataset: str = Field(description="The ID of the new dataset.")
+    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
 
 
 Result = Annotated[

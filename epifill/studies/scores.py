@@ -67,6 +67,11 @@ def score_of(
         return score
     built = [report for report in reports if "failure" not in report]
     score.outcome = outcome_of(tally, epidemic, roster)
+    true = outcome_of(truth, epidemic)
+    for measure in true.standard_errors:
+        ours, theirs = getattr(score.outcome, measure), getattr(true, measure)
+        if ours is not None and theirs:
+            score.relative_errors[measure] = ours / theirs - 1
     score.error_pooled = distance(tally, truth)
     score.error_each = float(np.mean([distance(one, truth) for one in tally.batches().values()]))
     score.contact_time_ratio = float(np.mean([report["contact_time_ratio"] for report in built]))

@@ -37,6 +37,7 @@ class Series:
     runs: int
     networks: int
     draw: Draw
+    fit_seconds: float = 0.0
 
     @classmethod
     def on(cls, name: str, data: Dataset, points: Sequence[Point], runs: int) -> "Series":
@@ -60,13 +61,13 @@ class Series:
 
     def blocks(self) -> list[Tree]:
         """Chunks of a few seconds, each a range of networks, of points and of runs."""
-        prepare = seconds_to_prepare(self.like)
+        prepare = seconds_to_prepare(self.like) + self.fit_seconds
         per_run = max(seconds_per_run(self.like, point) for point in self.points)
         budget = max(CHUNK_SECONDS, 4 * prepare)
         runs_each = -(-self.runs // self.networks)
         per_point = runs_each * per_run + 2e-4
         cuts = product(
-            _cut(self.networks, budget / (prepare + len(self.points) * per_point)),
+            _cut(self.networks, CHUNK_SECONDS / (prepare + len(self.points) * per_point)),
             _cut(len(self.points), budget / per_point),
             _cut(runs_each, budget / per_run),
         )

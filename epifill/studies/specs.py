@@ -9,10 +9,12 @@ from epifill.base.spec import DatasetId, Spec
 from epifill.contacts.population import Population
 from epifill.epidemics.spec import Epidemic
 from epifill.loss.aggregate import Aggregate
+from epifill.loss.backbone import Backbone
 from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
 from epifill.loss.rebin import Rebin
 from epifill.loss.shuffle import Shuffle
+from epifill.loss.times import MaskTimes
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.table import AnyMethod
 
@@ -59,7 +61,7 @@ class EstimateSpec(EpidemicJob):
     backtest: bool = True
 
 
-_Losses = RemovePeople | EgoRef | Shuffle | Rebin | Aggregate
+_Losses = RemovePeople | EgoRef | Shuffle | MaskTimes | Backbone | Rebin | Aggregate
 AnyLoss = Annotated[_Losses, Field(discriminator="op")]
 
 

@@ -55,8 +55,11 @@ def loss_label(loss: Mapping[str, Any]) -> str:
 def _score_cells(score: Mapping[str, Any]) -> Row:
     cells = _outcome_cells(score["outcome"]) if score["outcome"] else {}
     cells |= {name: value for name, value in score.items() if isinstance(value, float)}
-    for part in ("coverage", "interval_width"):
-        cells |= {f"{measure}_{part}": value for measure, value in (score[part] or {}).items()}
+    for part in ("coverage", "interval_width", "relative_errors"):
+        cells |= {
+            f"{measure}_{part.removesuffix('s')}": value
+            for measure, value in (score[part] or {}).items()
+        }
     return cells | {f"{name}_similarity": s["median"] for name, s in score["similarity"].items()}
 
 

@@ -10,6 +10,7 @@ from epifill.studies.reconstruct import draw_surrogate
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import Reconstruct, Step, TransformSpec
 from epifill.studies.study import Finished, Study
+from epifill.surrogates.components import Factorisation
 
 # Steps on up to this many contacts are rehearsed at submission, to refuse what would fail.
 _QUICK_TO_REHEARSE = 1_000_000
@@ -17,6 +18,8 @@ _QUICK_TO_REHEARSE = 1_000_000
 
 class Transformation(Study[TransformSpec]):
     """Each step needs the one before, so the whole job is its merge."""
+
+    _factorisation: Factorisation | None = None
 
     def plan(self) -> list[list[Tree]]:
         data = self.data
@@ -40,7 +43,10 @@ class Transformation(Study[TransformSpec]):
             warnings += noted
         provenance = self.provenance()
         result = TransformResult(
-            dataset=content_hash(data), warnings=warnings, provenance=provenance
+            dataset=content_hash(data),
+            factorisation=self._factorisation,
+            warnings=warnings,
+            provenance=provenance,
         )
         return Finished(result, data)
 
@@ -51,4 +57,7 @@ class Transformation(Study[TransformSpec]):
             return step.apply(data, seed.generator()), step.warnings()
         whole, warnings = with_population(data, step.population)
         builder = step.method.fit(whole, self.aids)
-        return draw_surrogate(builder, seed), warnings + builder.warnings
+        surrogate = draw_surrogate(builder, seed)
+        if builder.learning:
+            self._factorisation = builder.learning.describe()
+        return surrogate, warnings + builder.warnings

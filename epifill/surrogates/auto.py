@@ -7,8 +7,10 @@ from pydantic import Field
 
 from epifill.base.errors import InputError
 from epifill.base.spec import DatasetId
+from epifill.contacts.backbone_file import parts_of
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
+from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.survey import RescaledSurvey, Survey
 from epifill.surrogates.transplant import Transplant
@@ -29,6 +31,13 @@ class Auto(Method):
 
     def choice(self, data: Dataset) -> tuple[Method, str]:
         options: dict[str, Any] = self.model_dump(exclude={"name"}, exclude_none=True)
+        if data.side is not None and not options:
+            parts = parts_of(data)
+            if "activities" in parts:
+                return OriginalActivities(), "A backbone that has the original activities."
+            if "weights" in parts:
+                return RandomTies(), "A backbone that has the dropped weights but no activities."
+            return RecomputedActivities(), "A backbone with neither activities nor weights."
         if isinstance(data, Network):
             if self.known_density or self.density_from:
                 options.pop("density_from" if self.known_density else "known_density", None)
@@ -39,6 +48,11 @@ class Auto(Method):
         if options:
             raise InputError(
                 f"`{next(iter(options))}` is for surveys, and this dataset is temporal."
+            )
+        if data.outages is not None and not data.outages.filled:
+            return (
+                Transplant(),
+                "Sensors were off, and for that transplant measures better than ntf.",
             )
         return Transplant(), (
             "People are missing from a temporal record. For that gap transplant has measured "

@@ -7,18 +7,39 @@ from typing import ClassVar
 
 from numpy.random import Generator
 
+from epifill.base.arrays import Tree
 from epifill.base.spec import Spec
 from epifill.contacts.dataset import Dataset
+from epifill.surrogates.components import Factorisation
+
+
+def _ignore(progress: float) -> None:
+    pass
 
 
 @dataclass(frozen=True)
 class Aids:
-    """What a method may use besides the incomplete data: the datasets that its options name."""
+    """What a method may use besides the incomplete data.
+
+    `datasets` are those that its options name, and `learned` is what its `Learning` gave earlier.
+    Long work calls `pulse` with its progress, which raises once the job is no longer wanted.
+    """
 
     datasets: Mapping[str, Dataset] = field(default_factory=dict)
+    learned: Tree | None = None
+    pulse: Callable[[float], None] = _ignore
 
 
 NO_AIDS = Aids()
+
+
+@dataclass(frozen=True)
+class Learning:
+    """A slow fit that all surrogates share. If nobody runs it first, the first `build` does."""
+
+    run: Callable[[Generator], Tree]
+    describe: Callable[[], Factorisation]
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -33,6 +54,7 @@ class Builder:
     warnings: list[str] = field(default_factory=list)
     reason: str = "It was asked for by name."
     observed: Callable[[Generator], Dataset] | None = None
+    learning: Learning | None = None
 
 
 class Method(Spec):

@@ -16,6 +16,7 @@ from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
 from epifill.contacts.roster import Roster
 from epifill.contacts.scatter import scatter
+from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
@@ -61,7 +62,10 @@ class GenoisMethod(Method):
             timelines = timelines.with_steps(data.clock.from_active(timelines.steps))
             return data.completed_with(links.take(np.argsort(~inside, kind="stable")), timelines)
 
-        return Builder(self, build)
+        unfilled = [f"{self.name} leaves the outages empty; auto fills them."] * bool(
+            len(holes_of(data))
+        )
+        return Builder(self, build, unfilled)
 
 
 class Zero(GenoisMethod):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from epifill.surrogates import auto, genois, survey, transplant
+from epifill.surrogates import auto, backbone, genois, ntf, survey, transplant
 
 # fmt: off
 _Methods = (
@@ -17,6 +17,11 @@ _Methods = (
     | genois.WST
     | survey.Survey
     | survey.RescaledSurvey
+    | backbone.OriginalActivities
+    | backbone.RecomputedActivities
+    | backbone.RandomTies
+    | ntf.NTF
+    | ntf.JNTF
 )
 # fmt: on
 

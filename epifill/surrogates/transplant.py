@@ -12,10 +12,12 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
+from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.donors import Donors
 from epifill.surrogates.individuality import stay_chances
 from epifill.surrogates.mixing import mixed
+from epifill.surrogates.stand_ins import StandIns
 
 
 class Transplant(Method):
@@ -30,6 +32,13 @@ class Transplant(Method):
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
         if data.duration is None:
             raise InputError("transplant needs contact times; for a survey, use the method auto.")
+        if isinstance(data, Contacts) and len((stand_ins := StandIns(data)).holes):
+
+            def fill_both(rng: Generator) -> Dataset:
+                filled = stand_ins.fill(rng)
+                return self.fit(filled).build(rng) if len(data.roster.missing) else filled
+
+            return Builder(self, fill_both, _warnings(data.roster) + stand_ins.warnings())
         roster = data.roster
         donors = Donors(roster, data.links, data.weights)
         if self.mix is None:
@@ -47,6 +56,11 @@ class Transplant(Method):
             return data.completed_with(links, data.timelines.take(copies.sources))
 
         return Builder(self, build, _warnings(roster))
+
+
+def with_the_unobserved(data: Dataset, rng: Generator) -> Dataset:
+    """For methods that mend another gap: whoever is still missing is transplanted."""
+    return Transplant().fit(data).build(rng) if len(data.roster.missing) else data
 
 
 def _warnings(roster: Roster) -> list[str]:

@@ -21,10 +21,15 @@ AnyPath = str | PathLike[str]
 
 
 def read(
-    contacts: AnyPath | Sequence[AnyPath], people: AnyPath | None = None, **options: Any
+    contacts: AnyPath | Sequence[AnyPath],
+    people: AnyPath | None = None,
+    *,
+    outages: AnyPath | None = None,
+    locations: AnyPath | None = None,
+    **options: Any,
 ) -> Dataset:
-    """Read contact files, with an optional people file. The options are those of an upload."""
-    given = {"contacts": contacts, "people": people}
+    """Read contact files, with the optional files of an upload, and its options."""
+    given = {"contacts": contacts, "people": people, "outages": outages, "locations": locations}
     try:
         checked = ReadOptions(**options)
     except ValidationError as error:

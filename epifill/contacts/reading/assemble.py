@@ -1,21 +1,23 @@
 """Reading an upload, from its files to a dataset."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from epifill.base.errors import InputError
+from epifill.contacts import backbone_file
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.limits import Limits
 from epifill.contacts.reading.context import Context, File
 from epifill.contacts.reading.filters import kept
+from epifill.contacts.reading.gaps import locations_of, outages_of
 from epifill.contacts.reading.ids import Coded, coded, placeholders
 from epifill.contacts.reading.options import ReadOptions
 from epifill.contacts.reading.people import groups_in_rows, listing_of, roster_of
 from epifill.contacts.reading.roles import contact_roles
-from epifill.contacts.reading.table import table_of
+from epifill.contacts.reading.table import FoundBackbone, table_of
 from epifill.contacts.reading.timed import contacts_of
 from epifill.contacts.reading.times import TimeReader
 from epifill.contacts.reading.untimed import network_of
@@ -33,7 +35,14 @@ def read_dataset(
 ) -> Reading:
     """`files` maps each part of the upload, such as "contacts", to its files."""
     context = Context(options, limits)
-    table = table_of(files["contacts"], "contacts", lambda s: contact_roles(s, context), context)
+    try:
+        table = table_of(
+            files["contacts"], "contacts", lambda s: contact_roles(s, context), context
+        )
+    except FoundBackbone as found:
+        if sum(map(len, files.values())) > 1:
+            raise InputError("A backbone file is complete in itself; upload it alone.") from None
+        return Reading(backbone_file.read(found.args[0], limits), {"format": "backbone"}, [])
     table = kept(table, context)
 
     people = coded(table, ["i", "j"], "max_people", context)
@@ -62,9 +71,16 @@ def read_dataset(
     place_of[has_met] = places
     i, j = (place_of[codes] for codes in people.codes)
 
-    data: Dataset
-    if "t" in table or "start" in table:
-        data = contacts_of(table, roster, i, j, TimeReader(context), context)
-    else:
-        data = network_of(table, roster, i, j, context)
+    if "t" not in table and "start" not in table:
+        if files.get("outages") or files.get("locations"):
+            raise InputError("Outages and locations go with a temporal record, not a static list.")
+        return Reading(network_of(table, roster, i, j, context), context.read_as, context.warnings)
+    times = TimeReader(context)
+    data = contacts_of(table, roster, i, j, times, context)
+    if given := files.get("outages"):
+        data = replace(data, outages=outages_of(given, data, times, context.for_part("outages")))
+    if given := files.get("locations"):
+        data = replace(
+            data, locations=locations_of(given, data, times, context.for_part("locations"))
+        )
     return Reading(data, context.read_as, context.warnings)

@@ -88,7 +88,8 @@ def _read_text(name: str, stream: IO[bytes], context: Context) -> bytes:
         lines = line_feeds(piece) or piece.count(b"\r")
         context.spend("max_rows", lines, "The files have too many rows")
         context.spend("max_unpacked_bytes", len(piece), TOO_MANY_BYTES)
-        unbroken = 0 if lines else unbroken + len(piece)
+        is_json = (text.getbuffer()[:1] or piece[:1]) == b"{"  # a backbone file is one line
+        unbroken = 0 if lines or is_json else unbroken + len(piece)
         context.limits.enforce(
             "max_line_bytes", unbroken // 4, f"{quoted(name)} has too long a line"
         )

@@ -17,7 +17,7 @@ class Column:
     """A sample of one column. A few bad cells do not change what it is taken for."""
 
     def __init__(self, cells: tuple[str, ...]) -> None:
-        self.cells = [cell.removesuffix(".0") for cell in cells]
+        self.cells = [cell.removesuffix(".0").removesuffix(",0") for cell in cells]
         self.distinct = set(self.cells) - {""}
 
     @cached_property

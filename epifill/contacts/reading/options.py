@@ -21,6 +21,8 @@ class ReadOptions(Spec):
     type: Literal["temporal", "static"] | None = None
     columns: Text | None = Field(None, description="Roles in file order, such as `i,j,_,t`.")
     people_columns: Text | None = Field(None, description="Likewise, such as `id,_,group`.")
+    outages_columns: Text | None = Field(None, description="Such as `start,end,id`.")
+    locations_columns: Text | None = Field(None, description="Such as `id,place,t`.")
     resolution: Duration | None = Field(None, description="The length of a time step.")
     time_unit: TimeUnit | None = Field(None, description="Of times and weights that are numbers.")
     date_order: Literal["dmy", "mdy"] | None = None

@@ -9,6 +9,7 @@ import polars as pl
 
 from epifill.base.arrays import Bools
 from epifill.base.errors import InputError, quoted, suggestion
+from epifill.contacts import backbone_file
 from epifill.contacts.reading.containers import texts_in
 from epifill.contacts.reading.context import Context, File
 from epifill.contacts.reading.decoding import normalised
@@ -18,6 +19,10 @@ from epifill.contacts.reading.sheet import Sheet
 _SAMPLE_BYTES = 2**17
 
 Roles = dict[str, int]
+
+
+class FoundBackbone(Exception):
+    """Not a fault: only unpacking shows that the contacts are a backbone file, its argument."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,8 @@ def table_of(
     layouts: dict[tuple[int, tuple[str, ...]], list[Sheet]] = {}
     for file in files:
         for name, raw in texts_in(file, part, context):
+            if part == "contacts" and backbone_file.is_backbone(raw):
+                raise FoundBackbone(raw)
             sheet = Sheet(name, normalised(name, raw, context), context)
             if not sheet.is_empty:
                 layouts.setdefault((sheet.top.width, sheet.top.header), []).append(sheet)

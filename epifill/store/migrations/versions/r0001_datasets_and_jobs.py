@@ -33,6 +33,7 @@ def upgrade() -> None:
         sa.Column("request_hash", sa.Text),
         sa.Column("chunks", sa.Integer, nullable=False),
         sa.Column("chunks_done", sa.Integer, nullable=False),
+        sa.Column("progress", sa.Double, nullable=False),
         sa.Column("created_at", sa.Double, nullable=False),
         sa.Column("started_at", sa.Double),
         sa.Column("finished_at", sa.Double),

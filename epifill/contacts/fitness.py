@@ -1,0 +1,104 @@
+"""The temporal fitness model: in each step, i and j meet with chance a_i * a_j, times p if they are
+of different groups (Kobayashi, Takaguchi and Barrat 2019; Presigny, Holme and Barrat 2021)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import binom
+
+from epifill.base.arrays import Floats, Ints
+from epifill.base.compiled import kernel
+from epifill.base.errors import LimitError, ReconstructionError
+from epifill.contacts.links import Links
+
+TOLERANCE = 1e-8
+MOST_PEOPLE = 20_000
+_MOST_ROUNDS = 2000
+
+
+class NotConverged(ReconstructionError):
+    name = "not_converged"
+
+
+class Fitness(NamedTuple):
+    activities: Floats
+    mixing: float
+
+    def chances(self, links: Links, group: Ints) -> Floats:
+        product = self.activities[links.first] * self.activities[links.second]
+        return product * np.where(links.within(group), 1, self.mixing)
+
+
+def check_size(people: int) -> None:
+    if people > MOST_PEOPLE:
+        raise LimitError(f"Activities involve every pair, so take at most {MOST_PEOPLE:,} people.")
+
+
+def fit(links: Links, weights: Ints | Floats, group: Ints, steps: int) -> Fitness:
+    """Solve the likelihood equations until the two sides of each agree to `TOLERANCE`."""
+    people, ends = len(group), np.r_[links.first, links.second]
+    between = ~links.within(group)
+    strengths = np.bincount(ends, np.tile(weights, 2), people)
+    active = np.flatnonzero(strengths)
+    check_size(len(active))
+    if len(active) == 0:
+        return Fitness(np.zeros(people), 1.0)
+    start = strengths / np.sqrt(strengths.sum() * steps)
+    model = Fitness(start * min(1, 0.9 / start.max()), float(between.any()))
+    previous, residual = model, np.inf
+    for _ in range(_MOST_ROUNDS):
+        sums, across, largest = _pair_sums(
+            model.activities[active], group[active].astype(np.int64), model.mixing
+        )
+        if largest >= 1:  # no longer a chance: go back half way
+            model = Fitness(
+                np.sqrt(model.activities * previous.activities),
+                np.sqrt(model.mixing * previous.mixing),
+            )
+            continue
+        seen = weights / (1 - model.chances(links, group))
+        ratios = np.bincount(ends, np.tile(seen, 2), people)[active] / (steps * sums)
+        mixing_ratio = seen[between].sum() / (steps * across) if between.any() else 1.0
+        residual = max(np.abs(ratios - 1).max(), abs(mixing_ratio - 1))
+        if residual < TOLERANCE:
+            return model
+        # Each chance has two activities in it, so each takes half of the correction.
+        activities = model.activities.copy()
+        activities[active] *= np.sqrt(ratios)
+        relative = mixing_ratio / np.average(ratios, weights=sums)
+        previous, model = model, Fitness(activities, float(model.mixing * relative**0.7))
+    raise NotConverged(
+        f"not_converged: after {_MOST_ROUNDS} rounds the equations for the activities still miss "
+        f"by {residual:.1g}. They have no solution if a few people or pairs hold nearly all the "
+        'contacts; the filter "tb" and the method "backbone_rt" do without them.'
+    )
+
+
+@kernel
+def _pair_sums(activities: Floats, group: Ints, mixing: float) -> tuple[Floats, float, float]:
+    """The odds u / (1 - u) summed for each person and between groups, and the largest u."""
+    sums, across, largest = np.zeros(len(activities)), 0.0, 0.0
+    for i in range(len(activities)):
+        for j in range(i):
+            apart = group[i] != group[j]
+            chance = activities[i] * activities[j] * (mixing if apart else 1.0)
+            odds = chance / (1 - chance)
+            sums[i] += odds
+            sums[j] += odds
+            across += odds * apart
+            largest = max(largest, chance)
+    return sums, across, largest
+
+
+def log_p_values(weights: Ints, steps: int, chances: Floats) -> Floats:
+    """The log of the chance of at least this weight. The strongest ties' would underflow to 0."""
+    plain = binom.sf(weights - 1, steps, chances)
+    logs, tiny = np.log(np.maximum(plain, 1e-300)), plain < 1e-250
+    count, odds = weights[tiny] * 1.0, chances[tiny] / (1 - chances[tiny])
+    term, total = np.ones(len(count)), np.ones(len(count))
+    while (term > 1e-17 * total).any():
+        term *= np.maximum(steps - count, 0) / (count + 1) * odds
+        total += term
+        count += 1
+    logs[tiny] = binom.logpmf(weights[tiny], steps, chances[tiny]) + np.log(total)
+    return logs

@@ -1,0 +1,64 @@
+"""When sensors were off, and where people were."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from epifill.base.arrays import Bools, Ints, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class Outages:
+    """Each row of `spans` is a person and the half-open range of steps in which they were off.
+
+    The silences of `suspects` may be outages too. Once `filled`, all this is only history.
+    """
+
+    spans: Ints
+    suspects: Ints
+    filled: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spans", frozen(self.spans, np.int64).reshape(-1, 3))
+        object.__setattr__(self, "suspects", frozen(self.suspects, np.int64))
+
+    @property
+    def people(self) -> Ints:
+        return np.union1d(self.spans[:, 0], self.suspects)
+
+    def among(self, keep: Bools, index: Ints | None = None) -> Self:
+        """Of the people kept, renumbered by `index` if it is given."""
+        new = np.arange(len(keep)) if index is None else index
+        spans = self.spans[keep[self.spans[:, 0]]]
+        spans = np.column_stack([new[spans[:, 0]], spans[:, 1:]])
+        return replace(self, spans=spans, suspects=new[self.suspects[keep[self.suspects]]])
+
+    def coarser(self, factor: int) -> Self:
+        person, start, end = self.spans.T
+        return replace(self, spans=np.column_stack([person, start // factor, -(-end // factor)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Locations:
+    """Each row of `visits` is a step, a person, and one of the `places`."""
+
+    visits: Ints
+    places: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "visits", frozen(self.visits, np.int32).reshape(-1, 3))
+
+    @classmethod
+    def of(cls, steps: Ints, people: Ints, place: Ints, places: tuple[str, ...]) -> Self:
+        order = np.lexsort((place, people, steps))
+        visits = np.column_stack([steps, people, place])[order]
+        return cls(visits[np.diff(visits, axis=0, prepend=-1).any(axis=1)], places)
+
+    def among(self, keep: Bools, index: Ints) -> Self:
+        steps, people, place = self.visits[keep[self.visits[:, 1]]].T
+        return self.of(steps, index[people], place, self.places)
+
+    def coarser(self, factor: int) -> Self:
+        steps, people, place = self.visits.T
+        return self.of(steps // factor, people, place, self.places)

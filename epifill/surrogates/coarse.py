@@ -1,0 +1,78 @@
+"""A record as tensors on coarse steps, and the way back to its own resolution."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from epifill.base.arrays import Bools, Ints, offsets_of, positions_within
+from epifill.contacts.rebinning import rebinned
+from epifill.contacts.temporal import Contacts
+from epifill.surrogates.factorisation import Tensor, masked
+
+
+class CoarseRecord:
+    """Rows are the `people` of the roster that take part; steps are in active time."""
+
+    def __init__(self, data: Contacts, factor: int, people: Ints) -> None:
+        self._data, self._factor, self.people = data, factor, people
+        self.coarse = rebinned(data, factor)
+        self._row = np.full(len(data.roster), -1)
+        self._row[people] = np.arange(len(people))
+        steps, first, second = self.coarse.records()
+        columns = self._row[first], self._row[second], self.coarse.clock.to_active(steps)
+        self.contacts = np.column_stack(columns)
+        self.off = self._silent_steps_of_the_incomplete()
+
+    def contact_tensor(self) -> Tensor:
+        entries = np.r_[self.contacts, self.contacts[:, [1, 0, 2]]]
+        return masked(entries, np.ones(len(entries)), self.off, self.off)
+
+    def location_tensor(self, weight: float) -> Tensor:
+        locations, clock = self.coarse.locations, self.coarse.clock
+        assert locations is not None
+        steps, person, place = locations.visits[clock.is_active(locations.visits[:, 0])].T
+        entries = np.column_stack([self._row[person], place, clock.to_active(steps)])
+        unmasked = (
+            np.zeros_like(self.off),
+            np.zeros((len(locations.places), clock.active_steps), bool),
+        )
+        return masked(entries, np.ones(len(entries)), *unmasked, weight)
+
+    def with_added(self, added: Ints, rng: Generator) -> Contacts:
+        """Rows of (row, row, active step). Each gets the fine pattern of a real coarse contact."""
+        data, factor = self._data, self._factor
+        steps, first, second = data.records()
+        opens = np.diff(steps // factor, prepend=-1) != 0
+        opens[data.timelines.offsets[:-1]] = True
+        lengths = np.diff(np.flatnonzero(opens), append=len(steps))
+        model = rng.integers(len(lengths), size=len(added))
+        which = np.repeat(np.arange(len(added)), lengths[model])
+        into = steps[offsets_of(lengths)[model][which] + positions_within(lengths[model])] % factor
+        new = self.coarse.clock.from_active(added[which, 2]) * factor + into
+        keep = data.clock.is_active(new)
+        ends = (
+            np.r_[old, self.people[added[which[keep], k]]] for k, old in enumerate((first, second))
+        )
+        observed = data.roster.observed.copy()
+        observed[self.people] = True
+        filled = Contacts.from_records(
+            data.roster.with_observed(observed), data.clock, np.r_[steps, new[keep]], *ends
+        )
+        return replace(filled, outages=data.outages and replace(data.outages, filled=True))
+
+    def _silent_steps_of_the_incomplete(self) -> Bools:
+        clock, outages = self.coarse.clock, self.coarse.outages
+        off = np.zeros((len(self.people), clock.active_steps), bool)
+        off[~self._data.roster.observed[self.people]] = True
+        if outages is not None and not outages.filled:
+            outages = outages.among(self._row >= 0, self._row)
+            off[outages.suspects] = True
+            steps = clock.from_active(np.arange(clock.active_steps))
+            for row, (start, end) in zip(
+                outages.spans[:, 0], np.searchsorted(steps, outages.spans[:, 1:]), strict=True
+            ):
+                off[row, start:end] = True
+        for side in (0, 1):
+            off[self.contacts[:, side], self.contacts[:, 2]] = False
+        return off

@@ -1,0 +1,47 @@
+"""Reading a factorisation as groups of links that are active together."""
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from epifill.base.arrays import Bools, Floats, Ints
+
+_MEMBERSHIP = 0.95
+
+
+class Component(BaseModel):
+    people: dict[str, float] = Field(description="The membership of each person with a link in it.")
+    links: int
+    strongest_links: list[tuple[str, str]] = Field(description="Up to 1,000, strongest first.")
+    activity: list[float]
+    active: list[bool] = Field(description="Above Otsu's threshold.")
+
+
+class Factorisation(BaseModel):
+    rank: int
+    fit: float = Field(description="One less the relative error on what was observed.")
+    core_consistency: float
+    resolution_seconds: float
+    times: list[float] = Field(description="Of the steps in each component's activity.")
+    components: list[Component]
+
+
+def member_links(a: Floats, b: Floats) -> Ints:
+    """The strongest pairs that make up 95% of the squared memberships, strongest first."""
+    support = np.flatnonzero(a + b)
+    one, other = (support[side] for side in np.triu_indices(len(support), 1))
+    squares = (a[one] * b[other] + b[one] * a[other]) ** 2
+    if not squares.any():
+        return np.zeros((0, 2), np.int64)
+    order = np.argsort(-squares, kind="stable")
+    kept = order[: np.searchsorted(squares[order].cumsum(), _MEMBERSHIP * squares.sum()) + 1]
+    return np.column_stack([one[kept], other[kept]])
+
+
+def above_otsu(values: Floats) -> Bools:
+    """Split where the variance between the two classes is largest."""
+    ordered, count = np.sort(values), len(values)
+    if ordered[0] == ordered[-1]:
+        return values > 0
+    below, sums = np.arange(1, count), ordered.cumsum()[:-1]
+    apart = (ordered.sum() - sums) / (count - below) - sums / below
+    return values > ordered[np.argmax(below * (count - below) * apart**2 * (np.diff(ordered) > 0))]

@@ -1,0 +1,204 @@
+"""The methods of Sapienza, Barrat, Cattuto and Gauvin, Phys. Rev. E 98, 012317 (2018)."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from epifill.base.arrays import Ints, Tree, positions_within
+from epifill.base.errors import InputError, LimitError, ReconstructionError
+from epifill.base.units import MINUTE, Duration, spoken
+from epifill.contacts.dataset import Dataset, temporal
+from epifill.contacts.links import Links
+from epifill.contacts.rebinning import steps_in
+from epifill.contacts.temporal import Contacts
+from epifill.surrogates import factorisation as cp
+from epifill.surrogates.base import NO_AIDS, Aids, Builder, Learning, Method
+from epifill.surrogates.coarse import CoarseRecord
+from epifill.surrogates.components import Component, Factorisation, above_otsu, member_links
+from epifill.surrogates.transplant import with_the_unobserved
+
+_MOST_PEOPLE, _MOST_STEPS, _HIGHEST_RANK = 5000, 20_000, 30
+_CONSISTENT, _TRIES_A_RANK = 85, 5
+
+
+class NTF(Method):
+    """Fills outages from a factorisation of the rest of the record."""
+
+    name: Literal["ntf"] = "ntf"
+    resolution: Duration | None = Field(None, description="Of the tensor. Default: about 15 min.")
+    rank: int | None = Field(None, ge=1, le=50, description="Default: by core consistency.")
+    restarts: int = Field(5, ge=1, le=1000, description="The most consistent fit is used.")
+
+    def people(self, data: Contacts) -> Ints:
+        if data.outages is None or data.outages.filled:
+            raise InputError(
+                "ntf fills outages, and the dataset has none: upload `outages` with it."
+            )
+        return data.roster.present
+
+    def tensors(self, record: CoarseRecord) -> tuple[list[cp.Tensor], float]:
+        """With the penalty on the components' norms."""
+        return [record.contact_tensor()], 0.0
+
+    def corrected(self, added: Ints, record: CoarseRecord, rng: Generator) -> Ints:
+        return added
+
+    def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
+        data = temporal(data, f'The method "{self.name}"')
+        people, step = self.people(data), data.clock.resolution
+        factor = (
+            steps_in(self.resolution, data.clock)
+            if self.resolution
+            else max(round(15 * MINUTE / step), 1)
+        )
+        if len(people) > _MOST_PEOPLE or data.clock.active_steps / factor > _MOST_STEPS:
+            raise LimitError(
+                f"{self.name} takes at most {_MOST_PEOPLE:,} people and {_MOST_STEPS:,} coarse "
+                'steps. Give a coarser `resolution`, or use "transplant".'
+            )
+        if len(data) == 0:
+            raise ReconstructionError("No contact was observed.")
+        fitted = Fitted(self, CoarseRecord(data, factor, people), aids)
+        warning = (
+            f"The factorisation uses steps of {spoken(factor * step)}. Each contact that it adds "
+            f"takes the pattern of a real one at the record's own {spoken(step)}, so rates keep "
+            "their meaning. For the paper's setting, `rebin` first."
+        )
+        fits = self.restarts + (0 if self.rank else 25)
+        learning = Learning(
+            fitted.learn, fitted.describe, fits * 1e-5 * len(fitted.record.contacts)
+        )
+        return Builder(self, fitted.build, [warning] * (factor > 1), learning=learning)
+
+
+class JNTF(NTF):
+    """As `ntf`, coupled to the locations, so it also reaches people with no contact at all."""
+
+    name: Literal["jntf"] = "jntf"  # type: ignore[assignment]
+    location_weight: float = Field(1.0, gt=0, le=1e6, description="Against 1 for the contacts.")
+    ridge: float = Field(0.0, ge=0, le=1e6, description="The penalty on the components' norms.")
+
+    def people(self, data: Contacts) -> Ints:
+        if data.locations is None:
+            raise InputError("jntf needs to know where people were: upload `locations` too.")
+        return np.union1d(data.roster.present, data.locations.visits[:, 1])
+
+    def tensors(self, record: CoarseRecord) -> tuple[list[cp.Tensor], float]:
+        return [record.contact_tensor(), record.location_tensor(self.location_weight)], self.ridge
+
+    def corrected(self, added: Ints, record: CoarseRecord, rng: Generator) -> Ints:
+        """Sharing a place is not yet meeting, so cut each link to a weight like the real ones."""
+        complete = record.off.sum(axis=1) == 0
+        keys, weights = np.unique(Links(*record.contacts[:, :2].T).keys, return_counts=True)
+        sound = weights[Links.from_keys(keys).among(complete)]
+        added = added[rng.permutation(len(added))]
+        added = added[np.argsort(Links(*added[:, :2].T).keys, kind="stable")]
+        links, counts = np.unique(Links(*added[:, :2].T).keys, return_counts=True)
+        place = np.minimum(np.searchsorted(keys, links), len(keys) - 1)
+        room = rng.choice(sound if len(sound) else weights, len(links)) - weights[place] * (
+            keys[place] == links
+        )
+        return added[positions_within(counts) < np.repeat(room, counts)]
+
+
+class Fitted:
+    def __init__(self, method: NTF, record: CoarseRecord, aids: Aids) -> None:
+        self._method, self.record, self._pulse = method, record, aids.pulse
+        self._learned = aids.learned
+
+    def learn(self, rng: Generator) -> Tree:
+        tensors, ridge = self._method.tensors(self.record)
+        rank = self._method.rank or self._consistent_rank(tensors[0], rng)
+        searched, restarts = 0.0 if self._method.rank else 0.7, self._method.restarts
+        fits = [
+            _scored(
+                tensors, rank, rng, ridge, self._pulsing(searched + (1 - searched) * k / restarts)
+            )
+            for k in range(restarts)
+        ]
+        self._learned = max(fits, key=lambda fit: (round(fit["core_consistency"], 6), fit["fit"]))
+        return self._learned
+
+    def build(self, rng: Generator) -> Dataset:
+        if self._learned is None:
+            self.learn(rng)
+        added = self._method.corrected(self._added, self.record, rng)
+        return with_the_unobserved(self.record.with_added(added, rng), rng)
+
+    def describe(self) -> Factorisation:
+        assert self._learned is not None
+        learned, clock = self._learned, self.record.coarse.clock
+        ids = np.array(self.record.coarse.roster.ids, object)[self.record.people]
+        components = []
+        for links, a, b, c in zip(self._members, *(learned[name].T for name in "abc"), strict=True):
+            membership, members = a / (a.max() or 1) + b / (b.max() or 1), np.unique(links)
+            people = dict(zip(ids[members], membership[members] / 2, strict=True))
+            parts = {
+                "people": people,
+                "links": len(links),
+                "strongest_links": ids[links[:1000]].tolist(),
+            }
+            components.append(
+                Component.model_validate(
+                    parts | {"activity": c.tolist(), "active": above_otsu(c).tolist()}
+                )
+            )
+        return Factorisation(
+            rank=len(components),
+            fit=learned["fit"],
+            core_consistency=learned["core_consistency"],
+            resolution_seconds=clock.resolution,
+            times=clock.times(clock.from_active(np.arange(clock.active_steps))).tolist(),
+            components=components,
+        )
+
+    @cached_property
+    def _members(self) -> list[Ints]:
+        assert self._learned is not None
+        a, b = self._learned["a"], self._learned["b"].copy()
+        # Locations tell only one side of the symmetric tensor about people who were never on.
+        never_on = self.record.off.all(axis=1)
+        b[never_on] = (
+            a[never_on] * b[~never_on].sum(axis=0) / np.maximum(a[~never_on].sum(axis=0), 1e-300)
+        )
+        return [member_links(*columns) for columns in zip(a.T, b.T, strict=True)]
+
+    @cached_property
+    def _added(self) -> Ints:
+        """Each component's links in its active steps, only where one of the two people was off."""
+        assert self._learned is not None
+        found, off = [np.zeros((0, 3), np.int64)], self.record.off
+        active = np.array([above_otsu(activity) for activity in self._learned["c"].T])
+        for step in np.flatnonzero(off.any(axis=0) & active.any(axis=0)):
+            links = np.concatenate([self._members[r] for r in np.flatnonzero(active[:, step])])
+            pairs = Links.from_keys(np.unique(Links(*links[off[links, step].any(axis=1)].T).keys))
+            found.append(np.column_stack([pairs.first, pairs.second, np.full(len(pairs), step)]))
+        return np.concatenate(found)
+
+    def _consistent_rank(self, tensor: cp.Tensor, rng: Generator) -> int:
+        """One below the first rank at which no fit of five is consistent."""
+        for rank in range(2, _HIGHEST_RANK + 1):
+            pulse = self._pulsing(0.7 * rank / (rank + 8))
+            tries = (_scored([tensor], rank, rng, 0.0, pulse) for _ in range(_TRIES_A_RANK))
+            if not any(fit["core_consistency"] >= _CONSISTENT for fit in tries):
+                return rank - 1
+        return _HIGHEST_RANK
+
+    def _pulsing(self, progress: float) -> Callable[[], None]:
+        return lambda: self._pulse(progress)
+
+
+def _scored(
+    tensors: list[cp.Tensor], rank: int, rng: Generator, ridge: float, pulse: Callable[[], None]
+) -> Tree:
+    factors = cp.factorise(tensors, rank, rng, ridge, pulse)
+    a, b, c = factors.rows, factors.columns[0], factors.steps
+    scores = {
+        "fit": 1 - cp.relative_error(tensors[0], a, b, c),
+        "core_consistency": cp.core_consistency(tensors[0], a, b, c),
+    }
+    return {"a": a, "b": b, "c": c} | scores

@@ -1,0 +1,122 @@
+"""Filling outages: whoever is off gets the contacts of a similar person who is on at the time."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from epifill.base.arrays import Ints
+from epifill.base.compiled import kernel
+from epifill.contacts.silences import GroupActivity, holes_of
+from epifill.contacts.temporal import Contacts
+
+_CANDIDATES = 12
+# How far a stand-in may rank from the person in activity, as a share of the group.
+_RANK_SPREAD = 0.1
+_NOBODY = -1
+
+
+class StandIns:
+    def __init__(self, data: Contacts) -> None:
+        self._data, self.holes = data, holes_of(data)
+        if len(self.holes) == 0:
+            return
+        activity, people = GroupActivity(data), len(data.roster)
+        missed = np.bincount(self.holes[:, 0], activity.during(self.holes), people)
+        witnessed = np.maximum(activity.in_all() - missed, 0)
+        self._is_known = witnessed > 0.05 * activity.in_all()
+        self._rates = activity.own / np.maximum(witnessed, 1)
+        self._has_holes = np.bincount(self.holes[:, 0], minlength=people) > 0
+        steps, first, second = data.records()
+        self._records = np.column_stack([steps, first, second])[np.argsort(steps, kind="stable")]
+        changes = [
+            np.column_stack([self.holes[:, [k, 0]], np.full(len(self.holes), sign)])
+            for k, sign in ((1, 1), (2, -1))
+        ]
+        both = np.concatenate(changes)
+        self._changes = both[np.argsort(both[:, 0], kind="stable")]
+
+    def warnings(self) -> list[str]:
+        most_off = self._changes[:, 2].cumsum().max() / len(self._data.roster.present)
+        if most_off <= 0.75:
+            return []
+        return [
+            f"At times {min(most_off, 1):.0%} of the sensors were off together. Few people could "
+            "then stand in for the others, so contacts are still missing."
+        ]
+
+    def fill(self, rng: Generator) -> Contacts:
+        data = self._data
+        if len(self.holes) == 0 or data.outages is None:
+            return data
+        added = _copies(self._records, self._changes, *self._candidates(rng))
+        steps, first, second = np.r_[self._records, added].T
+        filled = Contacts.from_records(data.roster, data.clock, steps, first, second)
+        return replace(filled, outages=replace(data.outages, filled=True))
+
+    def _candidates(self, rng: Generator) -> tuple[Ints, Ints]:
+        """For each person, stand-ins in order of preference, and a random member of the group."""
+        roster = self._data.roster
+        members, starts = roster.members(rng.permutation(roster.present))
+        candidates, witness = np.zeros((len(roster), _CANDIDATES), np.int64), np.arange(len(roster))
+        for group in np.split(members, starts[1:-1]):
+            needy, sound = group[self._has_holes[group]], group[~self._has_holes[group]]
+            if len(needy) == 0:
+                continue
+            witness[needy] = rng.choice(sound if len(sound) else group, len(needy))
+            candidates[needy] = rng.choice(roster.present, (len(needy), _CANDIDATES))
+            candidates[needy, 1:-3] = rng.choice(group, (len(needy), _CANDIDATES - 4))
+            if len(sound):
+                # Ranks are matched evenly, so that the stand-ins are a fair sample of the rest.
+                ranks = np.argsort(np.argsort(self._rates[needy], kind="stable")) / len(needy)
+                blurred = ranks + rng.normal(0, _RANK_SPREAD, len(needy))
+                blurred = np.where(self._is_known[needy], blurred, rng.random(len(needy)))
+                places = (np.argsort(np.argsort(blurred)) + rng.random()) / len(needy) * len(sound)
+                candidates[needy, 0] = sound[np.argsort(self._rates[sound], kind="stable")][
+                    places.astype(int)
+                ]
+            else:
+                candidates[needy, 0] = rng.choice(group, len(needy))
+        return candidates, witness
+
+
+@kernel
+def _copies(records: Ints, changes: Ints, candidates: Ints, witness: Ints) -> Ints:
+    """Sweep the record. Each person heads a chain, through `follower`, of those they stand in for.
+
+    A person and their stand-in get what the stand-in has with the person's `witness`.
+    """
+    off, follower = np.zeros(len(witness), np.int64), np.full(len(witness), _NOBODY)
+    added, count, change = np.empty((1024, 3), np.int32), 0, 0
+    for step, one, other in records:
+        if change < len(changes) and changes[change, 0] <= step:
+            while change < len(changes) and changes[change, 0] <= step:
+                off[changes[change, 1]] += changes[change, 2]
+                change += 1
+            follower[:] = _NOBODY
+            for person in np.flatnonzero(off):
+                for stand_in in candidates[person]:
+                    if off[stand_in] == 0:
+                        follower[person], follower[stand_in] = follower[stand_in], person
+                        break
+        if off[one] or off[other]:
+            continue
+        x = np.int64(one)
+        while x != _NOBODY:
+            y = np.int64(other)
+            while y != _NOBODY:
+                if count + 2 > len(added):
+                    added = np.concatenate((added, added))
+                added[count, 0], added[count, 1], added[count, 2] = step, x, y
+                count += x != one or y != other
+                if (y == other and x != one and witness[x] == other) or (
+                    x == one and y != other and witness[y] == one
+                ):
+                    added[count, 0] = step
+                    added[count, 1], added[count, 2] = (
+                        (x, np.int64(one)) if y == other else (y, np.int64(other))
+                    )
+                    count += 1
+                y = follower[y]
+            x = follower[x]
+    return added[:count]

@@ -1,0 +1,162 @@
+import numpy as np
+import pytest
+
+import epifill
+from epifill.contacts import archive
+from epifill.contacts.rebinning import rebinned
+from epifill.contacts.statistics import statistics_of
+from epifill.contacts.synthetic import with_locations
+from epifill.loss.people import RemovePeople
+from epifill.loss.times import MaskTimes
+from epifill.surrogates import factorisation
+from epifill.surrogates.ntf import JNTF, NTF
+from epifill.surrogates.transplant import Transplant
+from tests.support.http import files_of, refusal
+from tests.support.processes import wait_for
+from tests.support.records import assert_well_formed
+
+EPIDEMIC = {"beta": 4e-4, "mu": 4e-6}
+
+
+def masked(data, people=0.3, time=0.5, pattern="first", seed=0):
+    loss = MaskTimes(people_fraction=people, time_fraction=time, pattern=pattern)
+    return loss.apply(data, np.random.default_rng(seed))
+
+
+def contacts(data):
+    return set(zip(*(column.tolist() for column in data.records()), strict=True))
+
+
+def off_steps(data):
+    off = np.zeros((len(data.roster), data.clock.steps), bool)
+    for person, start, end in data.outages.spans:
+        off[person, start:end] = True
+    return off
+
+
+@pytest.mark.parametrize("pattern", ["first", "consecutive", "scattered"])
+def test_masking_erases_exactly_what_it_records(school, pattern):
+    data = masked(school, pattern=pattern)
+    off, active = off_steps(data), school.clock.is_active(np.arange(school.clock.steps))
+    assert sorted(set(off[:, active].sum(axis=1))) == [0, round(school.clock.active_steps / 2)]
+    assert off.any(axis=1).sum() == 24
+    assert contacts(data) == {(t, i, j) for t, i, j in contacts(school) if not off[[i, j], t].any()}
+    assert (len(data.outages.spans) == 24) == (pattern != "scattered")
+    assert off[:, 0].sum() == 24 if pattern == "first" else off[:, 0].sum() < 24
+
+
+@pytest.mark.parametrize(
+    "method",
+    [Transplant(), NTF(rank=4, restarts=1), JNTF(rank=4, restarts=1)],
+    ids=lambda m: m.name,
+)
+def test_contacts_are_added_only_where_data_are_missing(school, method):
+    data = masked(with_locations(school, np.random.default_rng(0)), pattern="consecutive")
+    if method.name != "transplant":
+        data = rebinned(data, 45)
+    filled, off = method.fit(data).build(np.random.default_rng(0)), off_steps(data)
+    assert_well_formed(filled)
+    assert contacts(filled) > contacts(data)
+    assert all(off[[i, j], t].any() for t, i, j in contacts(filled) - contacts(data))
+
+
+@pytest.mark.parametrize("pattern", ["first", "scattered"])
+def test_stand_ins_restore_the_amount_of_contact(school, pattern):
+    samples = [masked(school, 0.4, pattern=pattern, seed=k) for k in range(25)]
+    sizes = [len(Transplant().fit(data).build(np.random.default_rng(0))) for data in samples]
+    assert np.mean([len(data) for data in samples]) < 0.72 * len(school)
+    assert np.mean(sizes) == pytest.approx(len(school), rel=0.05)
+
+
+def test_auto_fills_outages_and_missing_people_together(school):
+    data = RemovePeople(fraction=0.25).apply(masked(school), np.random.default_rng(1))
+    result = epifill.estimate(
+        archive.from_bytes(archive.to_bytes(data)), epidemic=EPIDEMIC, runs=1000, seed=0
+    )
+    (point,) = result.points
+    assert (
+        point.reconstruction.added_contact_seconds
+        > 1.3 * point.reconstruction.implied_contact_seconds
+    )
+    assert point.intervals is not None
+    assert "outages" in " ".join(result.warnings)
+
+
+def test_a_discrete_epidemic_starts_from_someone_fully_observed(school):
+    data = masked(school)
+    epidemic = {"timing": "discrete", "beta": 0, "mu": 1, "details": ["people"]}
+    chances = epifill.simulate(data, epidemic=epidemic).points[0].outcome.infection_chances
+    assert (
+        np.flatnonzero(np.array(list(chances.values())) == 0).tolist()
+        == data.outages.people.tolist()
+    )
+
+
+def test_likely_outages_are_listed(school):
+    data = masked(school, people=0.1)
+    found = statistics_of(data).likely_outages
+    usually_busy = np.bincount(np.r_[school.records()[1:]]) > len(school) / 80
+    listed = set(school.roster.find([one.person for one in found]))
+    assert {p for p in data.outages.people if usually_busy[p]} <= listed <= set(data.outages.people)
+    assert len(listed) >= 4
+    assert statistics_of(school).likely_outages == []
+
+
+def outage_rows(data):
+    times = data.clock.times(data.outages.spans[:, 1:] - [0, 1])
+    return [
+        (data.roster.ids[p], *map(int, pair))
+        for p, pair in zip(data.outages.spans[:, 0], times, strict=True)
+    ]
+
+
+def test_outages_and_locations_upload_and_one_factorisation_serves_a_job(api, school, monkeypatch):
+    data = masked(with_locations(school, np.random.default_rng(0)), pattern="consecutive")
+    outages = "who;from;to\n" + "".join(f"{p};{a};{b}\n" for p, a, b in outage_rows(data))
+    places, ids = data.locations.places, data.roster.ids
+    visits = "".join(
+        f"{data.clock.times(t):.0f},{ids[p]},{places[k]}\n" for t, p, k in data.locations.visits
+    )
+    dataset = api.upload(files=files_of(data) | {"outages": outages, "locations": visits})
+    assert (dataset["people_with_outages"], dataset["places"]) == (24, 5)
+    calls, factorise = [], factorisation.factorise
+    monkeypatch.setattr(factorisation, "factorise", lambda *a: calls.append(1) or factorise(*a))
+    spec = {"kind": "estimate", "dataset": dataset["id"], "epidemic": EPIDEMIC, "runs": 200_000}
+    result = api.run(**spec, method={"name": "jntf", "rank": 4, "restarts": 2})
+    assert len(calls) == 2
+    assert (
+        result["points"][0]["corrected"]["mean_size"] > result["points"][0]["observed"]["mean_size"]
+    )
+    assert "rates keep their meaning" in " ".join(result["warnings"])
+    found = result["factorisation"]
+    assert (found["rank"], found["resolution_seconds"]) == (4, 900)
+    assert len(found["components"][0]["activity"]) == len(found["times"])
+
+    job = api.submit(**spec, method={"name": "ntf", "rank": 6, "restarts": 1000})
+    wait_for(lambda: 0 < api.get(f"/v1/jobs/{job['id']}").json()["progress"] < 1)
+    api.post(f"/v1/jobs/{job['id']}/cancel")
+    api.run(**spec | {"runs": 1}, surrogates=1)
+    assert len(calls) < 900
+    bad = api.post("/v1/datasets", files=files_of(data) | {"outages": "nobody 40000 50000\n"})
+    assert 'line 1: "nobody"' in refusal(bad)
+
+
+def test_a_list_of_suspects_masks_their_silences(api, school):
+    data = masked(school, people=0.2)
+    suspects = "\n".join(school.roster.ids[p] for p in data.outages.people)
+    dataset = api.upload(files=files_of(data) | {"outages": suspects})
+    for method in ("auto", "ntf"):
+        made = api.run(
+            kind="transform", dataset=dataset["id"], steps=[{"op": "reconstruct", "method": method}]
+        )
+        assert api.get(f"/v1/datasets/{made['dataset']}").json()["contacts"] > 1.1 * len(data)
+
+
+def test_jntf_reaches_people_with_no_contact(school):
+    data = RemovePeople(fraction=0.2).apply(
+        with_locations(school, np.random.default_rng(0)), np.random.default_rng(0)
+    )
+    filled = JNTF(rank=4, restarts=2).fit(data).build(np.random.default_rng(0))
+    added = filled.keep_links(~filled.links.among(data.roster.observed))
+    assert (added.links.degrees(80)[data.roster.missing] > 0).mean() > 0.9
+    assert added.links.within(school.roster.group).mean() > 0.6
