@@ -1,4 +1,4 @@
-# Set POSTGRES_PASSWORD, in the environment or in .env. See docs/operations.md.
+# Set POSTGRES_PASSWORD, and create an API key before the first start. See docs/operations.md.
 x-epifill: &epifill
   build: .
   restart: unless-stopped

@@ -4,12 +4,15 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import uvicorn
 
+from app.api.access import is_loopback
 from app.api.application import create_api
 from epifill.base.errors import EpifillError
+from epifill.store import keys
 from worker.service import Service
 from worker.settings import Settings
 
@@ -17,24 +20,31 @@ from worker.settings import Settings
 @contextmanager
 def serving(settings: Settings, host: str, port: int) -> Iterator[str]:
     """Serve from another thread while the block runs, and give the URL. Port 0 picks a free one."""
-    with _listener(host, port) as listener:
+    with ExitStack() as stack:
         service = Service(settings)
         service.start()
-        try:
-            api = create_api(service)
-            config = uvicorn.Config(api, log_config=None, timeout_graceful_shutdown=5)
-            server = uvicorn.Server(config)
-            thread = threading.Thread(target=server.run, args=[[listener]], name="http")
-            thread.start()
-            try:
-                while thread.is_alive() and not server.started:
-                    time.sleep(0.01)
-                yield f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-            finally:
-                server.should_exit = True
-                thread.join()
-        finally:
-            service.stop()
+        stack.callback(service.stop)
+        if not is_loopback(host):
+            _require_a_key(service, host)
+        listener = stack.enter_context(_listener(host, port))
+        api = create_api(service, keyless_allowed=is_loopback(host))
+        quiet: Any = {"log_config": None, "access_log": False, "proxy_headers": False}
+        server = uvicorn.Server(uvicorn.Config(api, timeout_graceful_shutdown=5, **quiet))
+        thread = threading.Thread(target=server.run, args=[[listener]], name="http")
+        thread.start()
+        stack.callback(thread.join)
+        stack.callback(setattr, server, "should_exit", True)
+        while thread.is_alive() and not server.started:
+            time.sleep(0.01)
+        yield f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+
+
+def _require_a_key(service: Service, host: str) -> None:
+    with service.database.reading() as connection:
+        if all(key.revoked_at for key in keys.every(connection)):
+            raise EpifillError(
+                f"Listening on {host} would let anyone in; run `epifill keys create NAME` first."
+            )
 
 
 def _listener(host: str, port: int) -> socket.socket:

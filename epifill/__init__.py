@@ -7,12 +7,16 @@ They load on first use, so that importing the package stays instant.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from epifill.base.version import VERSION
+
+__version__ = VERSION
 
 _HOMES = {
     "EpifillError": "epifill.base.errors",
     "InputError": "epifill.base.errors",
     "ReconstructionError": "epifill.base.errors",
+    "ServiceError": "epifill.base.errors",
+    "Client": "epifill.client.http",
     "read": "epifill.contacts.reading",
     "synthetic_school": "epifill.contacts.synthetic",
     "estimate": "epifill.studies.local",
@@ -22,9 +26,11 @@ _HOMES = {
 }
 
 __all__ = [
+    "Client",
     "EpifillError",
     "InputError",
     "ReconstructionError",
+    "ServiceError",
     "estimate",
     "experiment",
     "read",
@@ -34,7 +40,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from epifill.base.errors import EpifillError, InputError, ReconstructionError
+    from epifill.base.errors import EpifillError, InputError, ReconstructionError, ServiceError
+    from epifill.client.http import Client
     from epifill.contacts.reading import read
     from epifill.contacts.synthetic import synthetic_school
     from epifill.studies.local import estimate, experiment, simulate, transform

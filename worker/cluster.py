@@ -1,11 +1,16 @@
 """Cluster mode: Celery carries chunk IDs over Redis, and keeps no state that matters."""
 
 import logging
+import secrets
+import threading
+import time
+from contextlib import suppress
 from functools import cache
 
-from celery import Celery
+from celery import Celery, signals
 from kombu.exceptions import OperationalError
-from redis import RedisError
+from redis import Redis, RedisError
+from sqlalchemy.exc import SQLAlchemyError
 
 from epifill.store.chunks import Policy
 from epifill.store.database import Database
@@ -16,11 +21,16 @@ from worker.settings import Settings
 
 log = logging.getLogger(__name__)
 
+_ANNOUNCED_SECONDS = 9
 TASK = "epifill.run_chunk"
 
 
 class Broker:
     def __init__(self, settings: Settings) -> None:
+        self._roll = f"{settings.queue}:worker:"
+        self._redis = Redis.from_url(
+            settings.broker_url or "", socket_connect_timeout=2, socket_timeout=2
+        )
         self.celery = Celery("epifill", broker=settings.broker_url, set_as_current=False)
         self.celery.conf.update(
             task_default_queue=settings.queue,
@@ -33,6 +43,7 @@ class Broker:
             worker_prefetch_multiplier=1,
             worker_enable_remote_control=False,
             worker_hijack_root_logger=False,
+            worker_redirect_stdouts=False,
             worker_cancel_long_running_tasks_on_connection_loss=False,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
@@ -44,6 +55,18 @@ class Broker:
             },
         )
 
+    def workers(self) -> int | None:
+        try:
+            return sum(1 for _ in self._redis.scan_iter(f"{self._roll}*", count=1000))
+        except RedisError:
+            return None
+
+    def keep_announcing(self, worker: str) -> None:
+        while True:
+            with suppress(RedisError):
+                self._redis.set(self._roll + worker, 1, ex=_ANNOUNCED_SECONDS)
+            time.sleep(_ANNOUNCED_SECONDS / 3)
+
     def publish(self, chunk_ids: list[str]) -> None:
         try:
             for chunk_id in chunk_ids:
@@ -52,24 +75,39 @@ class Broker:
             log.warning("the broker is down; the sweeper will republish: %s", type(error).__name__)
 
 
+def _keep_forgetting(executor: Executor) -> None:
+    """A deleted dataset must not live on in a worker's memory."""
+    while True:
+        time.sleep(60)
+        with suppress(SQLAlchemyError):
+            executor.datasets.forget_deleted()
+
+
 def run_worker(settings: Settings) -> None:
     database = Database(settings.resolved_database_url)
     database.migrate()
     database.close()  # a forked child must not share a connection
-    list(warm_up())  # before the fork, so that every child starts compiled
+    if settings.warm_up:
+        list(warm_up())  # before the fork, so that every child starts compiled
     broker = Broker(settings)
 
     @cache
     def executor() -> Executor:
         policy = Policy(settings.lease_seconds, settings.max_attempts)
-        return Executor(Database(settings.resolved_database_url), policy, broker.publish)
+        made = Executor(Database(settings.resolved_database_url), policy, broker.publish)
+        threading.Thread(target=_keep_forgetting, args=[made], daemon=True).start()
+        return made
 
     def run_chunk(chunk_id: str) -> None:
         executor().run(chunk_id)
 
     broker.celery.task(name=TASK, shared=False)(run_chunk)
     broker.celery.set_current()
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps our own format
     concurrency = settings.concurrency or usable_cores()
+    threading.Thread(
+        target=broker.keep_announcing, args=[secrets.token_hex(8)], daemon=True
+    ).start()
     log.info("worker ready: %d processes on queue %s", concurrency, settings.queue)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
     broker.celery.worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])

@@ -1,10 +1,15 @@
 """Embedded mode: chunks run on threads of the server."""
 
+import logging
 import queue
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from epifill.studies.warm_up import warm_up
+from worker.executor import Executor
+
+log = logging.getLogger(__name__)
 
 
 class ThreadRunner:
@@ -13,14 +18,18 @@ class ThreadRunner:
         self._messages: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
+        self._entrance, self._seats = threading.Lock(), threading.Semaphore(threads)
 
     def publish(self, chunk_ids: list[str]) -> None:
         for chunk_id in chunk_ids:
             self._messages.put(chunk_id)
 
-    def start(self, run: Callable[[str], None]) -> None:
+    def workers(self) -> int | None:
+        return sum(thread.is_alive() for thread in self._threads[: self._size])
+
+    def start(self, executor: Executor) -> None:
         for number in range(self._size):
-            self._spawn(f"chunks-{number}", lambda: self._work(run))
+            self._spawn(f"chunks-{number}", lambda: self._work(executor))
         if self._warm:
             self._spawn("warm-up", self._warm_up)
 
@@ -40,6 +49,20 @@ class ThreadRunner:
             if self._stopping.is_set():
                 return
 
-    def _work(self, run: Callable[[str], None]) -> None:
+    def _work(self, executor: Executor) -> None:
         while (chunk_id := self._messages.get()) and not self._stopping.is_set():
-            run(chunk_id)
+            try:
+                # A chunk that kills the process takes its neighbours with it. So one that has been
+                # tried before runs alone, and only the guilty one uses up its attempts.
+                with self._seated(self._size if executor.was_tried(chunk_id) else 1):
+                    if not self._stopping.is_set():
+                        executor.run(chunk_id)
+            except Exception:
+                log.exception("a chunk is left to the sweeper")
+
+    def _seated(self, seats: int) -> ExitStack:
+        taken = ExitStack()
+        with self._entrance:
+            for _ in range(seats):
+                taken.enter_context(self._seats)
+        return taken

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -31,10 +32,15 @@ class Executor:
                 lease, offered = chunks.claim(connection, chunk_id, self.policy)
             self.publish(offered)
             if lease is not None:
+                log.info("chunk begun", extra=_fields(lease))
                 with Heartbeat(self.database, lease, self.policy) as heartbeat:
                     self._attempt(lease, heartbeat)
         except SQLAlchemyError as error:
             log.warning("chunk %s is left to the sweeper: %s", chunk_id, type(error).__name__)
+
+    def was_tried(self, chunk_id: str) -> bool:
+        with self.database.reading() as connection:
+            return chunks.was_tried(connection, chunk_id)
 
     def _attempt(self, lease: chunks.Lease, heartbeat: Heartbeat) -> None:
         try:
@@ -48,7 +54,7 @@ class Executor:
                 if chunks.renew(connection, lease, self.policy):
                     jobs.end(connection, lease.job_id, "failed", str(error))
         except Exception as error:
-            log.exception("chunk %s of job %s failed", lease.number, lease.job_id)
+            log.exception("chunk failed", extra=_fields(lease))
             cause = f"it raised {type(error).__name__}; the worker's log has the details"
             with self.database.writing() as connection:
                 offered = chunks.retry(connection, lease, cause, self.policy)
@@ -56,7 +62,7 @@ class Executor:
 
     def _compute(self, lease: chunks.Lease, heartbeat: Heartbeat) -> None:
         spec = JOB_SPEC.validate_python(lease.spec)
-        study = study_of(spec, self.datasets.load, heartbeat.pulse)
+        study = study_of(spec, partial(self.datasets.load, owner=lease.owner), heartbeat.pulse)
         with self.database.reading() as connection:
             earlier = [unpack(output) for output in chunks.earlier_outputs(connection, lease)]
         if lease.work is None:
@@ -71,7 +77,7 @@ class Executor:
         result, made = finished.result, None
         if finished.dataset is not None and isinstance(result, TransformResult):
             with self.database.reading() as connection:
-                parent = datasets.get(connection, lease.spec["dataset"])
+                parent = datasets.get(connection, lease.spec["dataset"], lease.owner)
             steps = lease.spec["steps"]
             made = datasets.NewDataset.of(
                 finished.dataset,
@@ -85,5 +91,9 @@ class Executor:
         with self.database.writing() as connection:
             if chunks.renew(connection, lease, self.policy):
                 if made is not None:
-                    datasets.add(connection, made)
+                    datasets.add(connection, made, lease.owner)
                 jobs.succeed(connection, lease.job_id, content)
+
+
+def _fields(lease: chunks.Lease) -> dict[str, object]:
+    return {"job_id": lease.job_id, "chunk": lease.number, "attempt": lease.attempt}

@@ -1,23 +1,32 @@
 """The server's side of running jobs: it accepts them, and keeps them moving."""
 
+import logging
 import threading
 from contextlib import ExitStack
+from functools import partial
 
 from filelock import FileLock, Timeout
 from sqlalchemy.exc import IntegrityError
 
-from epifill.base.errors import EpifillError, InputError
-from epifill.contacts.dataset import Dataset
-from epifill.store import chunks, datasets, jobs, rows
+from epifill.base.arrays import Tree
+from epifill.base.errors import EpifillError, InputError, LimitError
+from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
 from epifill.studies.kinds import study_of
 from epifill.studies.local import usable_cores
+from epifill.studies.size import JobSize
 from epifill.studies.specs import JobSpec
 from worker.cluster import Broker
 from worker.embedded import ThreadRunner
 from worker.executor import Executor
 from worker.settings import Settings
 from worker.sweeper import sweep, sweep_until
+
+log = logging.getLogger(__name__)
+
+
+class QueueFull(EpifillError):
+    pass
 
 
 class Service:
@@ -41,7 +50,7 @@ class Service:
             if isinstance(self._carrier, ThreadRunner):
                 # With the directory locked, no lease can belong to a living worker.
                 sweep(self._executor, everything=alone)
-                self._carrier.start(self._executor.run)
+                self._carrier.start(self._executor)
                 started.callback(self._carrier.stop)
             stopping = threading.Event()
             sweeper = threading.Thread(target=sweep_until, args=[stopping, self._executor])
@@ -54,14 +63,37 @@ class Service:
     def stop(self) -> None:
         self._running.close()
 
-    def submit(self, spec: JobSpec, idempotency_key: str | None, request_hash: str) -> rows.AnyRow:
-        if (repeated := self._repeat_of(idempotency_key, request_hash)) is not None:
+    def workers(self) -> int | None:
+        """None if the broker cannot be asked."""
+        return self._carrier.workers()
+
+    def rehearse(self, spec: JobSpec, owner: str) -> tuple[JobSize, list[list[Tree]]]:
+        """Refuse what is sure to fail or too large, cheapest check first, and plan the rest."""
+        try:
+            study = study_of(spec, partial(self.datasets.load, owner=owner))
+            self.settings.admit(study.size_of_networks())
+            study.check()
+            self.settings.admit(size := study.size())
+            return size, study.plan()
+        except (rows.NotFound, LimitError) as error:  # it is the spec that is at fault
+            raise InputError(str(error)) from None
+
+    def submit(
+        self, spec: JobSpec, owner: str, idempotency_key: str | None, request_hash: str
+    ) -> rows.AnyRow:
+        if (repeated := self._repeat_of(owner, idempotency_key, request_hash)) is not None:
             return repeated
-        stages = study_of(spec, self._named_dataset).plan()
+        _, stages = self.rehearse(spec, owner)
         try:
             with self.database.writing() as connection:
+                if jobs.count_active(connection) >= self.settings.max_active_jobs:
+                    raise QueueFull(
+                        f"{self.settings.max_active_jobs:,} jobs are waiting or running, which is "
+                        "the limit (EPIFILL_MAX_ACTIVE_JOBS). Try again later."
+                    )
                 job = jobs.add(
                     connection,
+                    owner=owner,
                     spec=spec.model_dump(mode="json"),
                     stages=stages,
                     idempotency_key=idempotency_key,
@@ -69,25 +101,20 @@ class Service:
                 )
                 offered = chunks.offer(connection, job.id, self._executor.policy)
         except IntegrityError:
-            if (repeated := self._repeat_of(idempotency_key, request_hash)) is None:
+            if (repeated := self._repeat_of(owner, idempotency_key, request_hash)) is None:
                 raise
             return repeated
+        log.info("job accepted", extra={"job_id": job.id})
         self._executor.publish(offered)
         return job
 
-    def _named_dataset(self, dataset_id: str) -> Dataset:
-        try:
-            with self.database.reading() as connection:
-                datasets.get(connection, dataset_id)
-            return self.datasets.load(dataset_id)
-        except rows.NotFound as error:
-            raise InputError(str(error)) from None
-
-    def _repeat_of(self, idempotency_key: str | None, request_hash: str) -> rows.AnyRow | None:
+    def _repeat_of(
+        self, owner: str, idempotency_key: str | None, request_hash: str
+    ) -> rows.AnyRow | None:
         if idempotency_key is None:
             return None
         with self.database.reading() as connection:
-            job = jobs.with_key(connection, idempotency_key)
+            job = jobs.with_key(connection, idempotency_key, owner)
         if job is not None and job.request_hash != request_hash:
             raise InputError(
                 f"This Idempotency-Key was used for a different request (job {job.id}); "

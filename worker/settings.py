@@ -7,9 +7,10 @@ from pydantic import Field, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from epifill.contacts.limits import Limits
+from epifill.studies.size import JobLimits
 
 
-class Settings(BaseSettings, Limits):
+class Settings(BaseSettings, Limits, JobLimits):
     model_config = SettingsConfigDict(env_prefix="EPIFILL_", env_ignore_empty=True)
 
     data_dir: Path = Path("epifill-data")
@@ -19,6 +20,8 @@ class Settings(BaseSettings, Limits):
     concurrency: int | None = Field(None, ge=1)
     max_upload_bytes: int = Field(4 * 2**30, ge=1)
     max_json_bytes: int = Field(4 * 2**20, ge=1)
+    max_json_depth: int = Field(32, ge=8, le=200)
+    max_active_jobs: int = Field(10_000, ge=1)
     warm_up: bool = True
     lease_seconds: float = Field(30, gt=0)
     max_attempts: int = Field(4, ge=1)

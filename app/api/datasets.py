@@ -1,28 +1,26 @@
 """Routes under /v1/datasets."""
 
-import threading
 from collections.abc import Iterable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Form, Query, Response, UploadFile
+from anyio.to_thread import run_sync
+from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from app.api.dependencies import Limit, Offset, TheService
+from app.api.dependencies import Limit, Offset, Owner, TheService
 from app.api.models import Dataset, Page, Preview
 from epifill.base.errors import InputError, quoted, suggestion
-from epifill.contacts import backbone_file, dataset, writers
+from epifill.contacts import backbone_file, writers
 from epifill.contacts.backbone_file import PARTS
 from epifill.contacts.reading.assemble import Reading, read_dataset
 from epifill.contacts.reading.context import File
 from epifill.contacts.reading.options import ReadOptions
 from epifill.contacts.statistics import Statistics, statistics_of
 from epifill.store import datasets, jobs
+from worker.service import Service
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
-
-# Reading takes several times a file's size in memory, so few may do it at once.
-_READERS = threading.Semaphore(2)
 
 
 class Upload(ReadOptions):
@@ -47,70 +45,76 @@ _ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}
 
 
 @router.post("", status_code=201)
-def upload_dataset(upload: UploadForm, service: TheService, response: Response) -> Dataset:
-    reading = _read(upload, service)
-    name = upload.name or upload.contacts[0].filename or "contacts"
-    new = datasets.NewDataset.of(
-        reading.data,
-        name="".join(filter(str.isprintable, name))[:200],
-        read_as=reading.read_as,
-        warnings=reading.warnings,
-        origin={},
-    )
-    with service.database.writing() as connection:
-        row = datasets.add(connection, new)
-    response.headers["Location"] = f"{router.prefix}/{row.id}"
-    return Dataset.of(row)
+async def upload_dataset(
+    upload: UploadForm, service: TheService, owner: Owner, request: Request, response: Response
+) -> Dataset:
+    dataset = await run_sync(_store, upload, service, owner, limiter=request.app.state.reading)
+    response.headers["Location"] = f"{router.prefix}/{dataset.id}"
+    return dataset
 
 
 @router.post("/preview")
-def preview_dataset(upload: UploadForm, service: TheService) -> Preview:
+async def preview_dataset(
+    upload: UploadForm, service: TheService, _: Owner, request: Request
+) -> Preview:
     """How the files would be read. Nothing is stored."""
-    return Preview.of(_read(upload, service))
+    return await run_sync(
+        lambda: Preview.of(_read(upload, service)), limiter=request.app.state.reading
+    )
 
 
 @router.get("")
-def list_datasets(service: TheService, limit: Limit = 100, offset: Offset = 0) -> Page[Dataset]:
+def list_datasets(
+    service: TheService, owner: Owner, limit: Limit = 100, offset: Offset = 0
+) -> Page[Dataset]:
     with service.database.reading() as connection:
-        rows, total = datasets.page(connection, limit=limit, offset=offset)
+        rows, total = datasets.page(connection, owner, limit=limit, offset=offset)
     return Page(items=[Dataset.of(row) for row in rows], total=total, limit=limit, offset=offset)
 
 
 @router.get("/{dataset_id}")
-def get_dataset(dataset_id: str, service: TheService) -> Dataset:
+def get_dataset(dataset_id: str, service: TheService, owner: Owner) -> Dataset:
     with service.database.reading() as connection:
-        return Dataset.of(datasets.get(connection, dataset_id))
+        return Dataset.of(datasets.get(connection, dataset_id, owner))
 
 
 @router.delete("/{dataset_id}", status_code=204)
-def delete_dataset(dataset_id: str, service: TheService) -> None:
+def delete_dataset(dataset_id: str, service: TheService, owner: Owner) -> None:
     """Unfinished jobs on it fail. Results, and datasets made from it, stay."""
     with service.database.writing() as connection:
-        datasets.remove(connection, dataset_id)
+        datasets.remove(connection, dataset_id, owner)
         jobs.fail_those_on(connection, dataset_id)
     service.datasets.forget(dataset_id)
+    service.database.erase_deleted()
 
 
 @router.get("/{dataset_id}/contacts", response_class=Table, responses=_ALSO_CSV)
-def export_contacts(dataset_id: str, service: TheService, form: Format = "tsv") -> Table:
+def export_contacts(
+    dataset_id: str, service: TheService, owner: Owner, form: Format = "tsv"
+) -> Table:
     """`t i j`, or `i j w` if static."""
-    return _table(writers.contacts_text(_load(dataset_id, service), form), form)
+    return _table(writers.contacts_text(service.datasets.load(dataset_id, owner), form), form)
 
 
 @router.get("/{dataset_id}/people", response_class=Table, responses=_ALSO_CSV)
-def export_people(dataset_id: str, service: TheService, form: Format = "tsv") -> Table:
+def export_people(
+    dataset_id: str, service: TheService, owner: Owner, form: Format = "tsv"
+) -> Table:
     """`id group observed`, with a header."""
-    return _table([writers.people_text(_load(dataset_id, service).roster, form)], form)
+    return _table(
+        [writers.people_text(service.datasets.load(dataset_id, owner).roster, form)], form
+    )
 
 
 @router.get("/{dataset_id}/backbone", response_class=Gzip)
 def export_backbone(
     dataset_id: str,
     service: TheService,
+    owner: Owner,
     include: Annotated[str | None, Query(description=f"Any of {', '.join(PARTS)}.")] = None,
 ) -> Gzip:
     """A backbone as a file that any server can upload, by default with all its side information."""
-    data = _load(dataset_id, service)
+    data = service.datasets.load(dataset_id, owner)
     available = backbone_file.parts_of(data)
     names = (
         available
@@ -128,11 +132,25 @@ def export_backbone(
 
 
 @router.get("/{dataset_id}/statistics")
-def get_statistics(dataset_id: str, service: TheService) -> Statistics:
-    return statistics_of(_load(dataset_id, service))
+def get_statistics(dataset_id: str, service: TheService, owner: Owner) -> Statistics:
+    return statistics_of(service.datasets.load(dataset_id, owner))
 
 
-def _read(upload: Upload, service: TheService) -> Reading:
+def _store(upload: Upload, service: Service, owner: str) -> Dataset:
+    reading = _read(upload, service)
+    name = upload.name or upload.contacts[0].filename or "contacts"
+    new = datasets.NewDataset.of(
+        reading.data,
+        name="".join(filter(str.isprintable, name))[:200],
+        read_as=reading.read_as,
+        warnings=reading.warnings,
+        origin={},
+    )
+    with service.database.writing() as connection:
+        return Dataset.of(datasets.add(connection, new, owner))
+
+
+def _read(upload: Upload, service: Service) -> Reading:
     files = {
         part: [
             File(file.filename or part, file.file) for file in given if file.size or file.filename
@@ -140,15 +158,8 @@ def _read(upload: Upload, service: TheService) -> Reading:
         for part, given in upload
         if isinstance(given, list)
     }
-    with _READERS:
-        return read_dataset(files, upload, service.settings)
+    return read_dataset(files, upload, service.settings)
 
 
 def _table(pieces: Iterable[bytes], form: writers.Format) -> Table:
     return Table(pieces, media_type="text/csv" if form == "csv" else None)
-
-
-def _load(dataset_id: str, service: TheService) -> dataset.Dataset:
-    with service.database.reading() as connection:
-        datasets.get(connection, dataset_id)
-    return service.datasets.load(dataset_id)

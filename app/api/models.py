@@ -2,17 +2,17 @@
 
 import csv
 import io
-from datetime import datetime
 from itertools import islice
 from typing import Any, Generic, Self, TypeVar
 
 from pydantic import BaseModel, Field
 
+from epifill.client.models import DatasetInfo, JobInfo
 from epifill.contacts.reading.assemble import Reading
 from epifill.contacts.summary import Summary, summary_of
 from epifill.contacts.writers import contacts_text
-from epifill.store.jobs import Status
 from epifill.store.rows import AnyRow
+from epifill.studies.size import JobSize
 
 T = TypeVar("T")
 
@@ -39,31 +39,18 @@ class Preview(Summary):
         return cls.model_validate(summary_of(reading.data).model_dump() | notes)
 
 
-class Dataset(Summary):
-    id: str
-    name: str
-    hash: str
-    created_at: datetime
-    read_as: dict[str, Any] = Field(description="How the file was understood.")
-    warnings: list[str]
-    origin: dict[str, Any] = Field(description="How a derived dataset was made.")
-
+class Dataset(DatasetInfo):
     @classmethod
     def of(cls, row: AnyRow) -> Self:
         return cls(id=row.id, name=row.name, created_at=row.created_at, **row.description)
 
 
-class Job(BaseModel):
-    id: str
-    kind: str
-    status: Status
-    progress: float = Field(ge=0, le=1)
-    error: str | None = Field(description="Why the job failed.")
-    spec: dict[str, Any] = Field(description="With the seed and all defaults filled in.")
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
+class DryRun(BaseModel):
+    spec: dict[str, Any]
+    size: JobSize
 
+
+class Job(JobInfo):
     @classmethod
     def of(cls, row: AnyRow) -> Self:
         progress = 1.0 if row.status == "succeeded" else row.progress

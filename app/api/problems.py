@@ -7,13 +7,19 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
+from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
 from epifill.base.errors import InputError, LimitError
 from epifill.base.spec import explain
 from epifill.store.rows import NotFound
+from worker.service import QueueFull
 
 MEDIA_TYPE = "application/problem+json"
+
+
+DATABASE_FAULTS = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+_DISK_FULL = "The server could not write to its disk, which may be full. Nothing was stored."
 
 
 class Problem(BaseModel):
@@ -27,6 +33,16 @@ def problem(status: int, detail: str, headers: Any = None) -> JSONResponse:
     printable = detail.encode(errors="backslashreplace").decode()
     body = Problem(title=HTTPStatus(status).phrase, status=status, detail=printable)
     return JSONResponse(body.model_dump(), status, headers, media_type=MEDIA_TYPE)
+
+
+def database_problem(error: Exception) -> JSONResponse:
+    code = getattr(getattr(error, "orig", None), "sqlite_errorname", "")
+    if (
+        code in ("SQLITE_FULL", "SQLITE_IOERR_WRITE")
+        or "DiskFull" in type(getattr(error, "orig", None)).__name__
+    ):
+        return problem(507, _DISK_FULL)
+    return problem(503, "The database is not answering; try again shortly.", {"Retry-After": "5"})
 
 
 def documented() -> dict[int | str, dict[str, Any]]:
@@ -52,8 +68,16 @@ def install(api: FastAPI) -> None:
 
     @api.exception_handler(HTTPException)
     async def refused(_: Request, error: HTTPException) -> JSONResponse:
+        if isinstance(error.__cause__, OSError):  # while an upload was being spooled
+            return problem(507, _DISK_FULL)
         return problem(error.status_code, error.detail, error.headers)
 
-    @api.exception_handler(Exception)
-    async def broken(_: Request, error: Exception) -> JSONResponse:
-        return problem(500, "The server met an error of its own; its log has the details.")
+    @api.exception_handler(QueueFull)
+    async def busy(_: Request, error: QueueFull) -> JSONResponse:
+        return problem(429, str(error), {"Retry-After": "30"})
+
+    async def unavailable(_: Request, error: Exception) -> JSONResponse:
+        return database_problem(error)
+
+    for fault in DATABASE_FAULTS:
+        api.add_exception_handler(fault, unavailable)

@@ -121,11 +121,11 @@ def real_surveys(folder: Path) -> None:
     )
     cases: dict[str, tuple[Dataset, dict[str, Any]]] = {
         "Friendship, default weights": (friends, {}),
-        "The same, not by group": (friends, {"weights_by_group": False}),
-        "Friendship, the sensors' weights": (friends, {"weights_from": sensors}),
-        "The same, not by group (the paper)": (
+        "The same, by group": (friends, {"weights_by_group": True}),
+        "Friendship, the sensors' weights (the paper)": (friends, {"weights_from": sensors}),
+        "Likewise, by group": (
             friends,
-            {"weights_from": sensors, "weights_by_group": False},
+            {"weights_from": sensors, "weights_by_group": True},
         ),
         "Diaries, their own weights": (diaries, {}),
         "Diaries, the sensors' weights": (diaries, {"weights_from": sensors}),
@@ -158,7 +158,7 @@ def _plot(axis: Any, title: str, curves: list[list[Any]]) -> None:
         label = ("sensors", "raw survey", "survey", "rescaled, by class", None)[min(k, 4)]
         look = {"color": f"C{min(k, 3)}", "linewidth": 2 if k < 3 else 0.6, "zorder": -k}
         axis.plot(RATIOS, [outcome.mean_size for outcome in curve], label=label, **look)
-    axis.set(title=title, xlabel="beta / mu", ylabel="mean size")
+    axis.set(title=title.removesuffix(" (the paper)"), xlabel="beta / mu", ylabel="mean size")
     axis.legend(fontsize=7)
 
 
@@ -167,7 +167,7 @@ def options_beyond_the_paper(folder: Path) -> None:
     for name, egos, group in (("Thiers13", 135, "PC"), ("InVS15", 93, "DMI")):
         truth = load(folder, name)
         base = {"name": "survey_rescaled", "known_group": group, "weights_from": truth}
-        methods = [base | {"weights_by_group": False}, base, base | {"timelines": True}]
+        methods = [base, base | {"weights_by_group": True}, base | {"timelines": True}]
         for label, speed in (("standard", 1), ("fast", 100)):
             result = epifill.experiment(
                 truth,
@@ -180,7 +180,7 @@ def options_beyond_the_paper(folder: Path) -> None:
             )
             scores = result.points[0].scenarios[0].methods.values()
             rows.append([f"{name}, {label}", *(f"{score.error_pooled:.3f}" for score in scores)])
-    put_table("fournet-options", ["Truth", "As published", "By group", "With timelines too"], rows)
+    put_table("fournet-options", ["Truth", "As published", "By group", "With timelines"], rows)
 
 
 def main() -> None:

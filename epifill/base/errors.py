@@ -6,7 +6,7 @@ from itertools import islice
 
 
 class EpifillError(Exception):
-    """A failure that trying again will not cure."""
+    """A failure with a message for the user."""
 
 
 class InputError(EpifillError, ValueError):
@@ -19,6 +19,14 @@ class LimitError(InputError):
 
 class ReconstructionError(InputError):
     """The observed data hold too little for this method."""
+
+
+class ServiceError(EpifillError):
+    """The server cannot be reached, or will not serve this caller now."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 def quoted(text: object, width: int = 60) -> str:

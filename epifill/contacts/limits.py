@@ -5,7 +5,13 @@ from pydantic import BaseModel, PositiveInt
 from epifill.base.errors import LimitError
 
 
-class Limits(BaseModel):
+class Enforcing(BaseModel):
+    def enforce(self, name: str, amount: float, what: str) -> None:
+        if amount > (limit := getattr(self, name)):
+            raise LimitError(f"{what}: the limit is {limit:,} (EPIFILL_{name.upper()}).")
+
+
+class Limits(Enforcing):
     max_unpacked_bytes: PositiveInt = 4 * 2**30
     max_files: PositiveInt = 10_000
     max_rows: PositiveInt = 60_000_000
@@ -13,7 +19,3 @@ class Limits(BaseModel):
     max_columns: PositiveInt = 1_000
     max_people: PositiveInt = 1_000_000
     max_groups: PositiveInt = 100_000
-
-    def enforce(self, name: str, amount: float, what: str) -> None:
-        if amount > (limit := getattr(self, name)):
-            raise LimitError(f"{what}: the limit is {limit:,} (EPIFILL_{name.upper()}).")

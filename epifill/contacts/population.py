@@ -38,7 +38,18 @@ class Population(Spec):
     def _one_way(self) -> Self:
         if sum(way is not None for way in (self.total, self.groups, self.participation)) != 1:
             raise ValueError("give exactly one of total, groups and participation")
+        if max(len(as_list(self.total or 0)), len(as_list(self.participation or 0.0))) > 100:
+            raise ValueError("list at most 100 populations")
         return self
+
+    def largest(self, roster: Roster) -> int:
+        """At least as many people as any of the choices, without making a roster of them."""
+        if self.groups is not None:
+            listed = dict(zip(roster.group_names, roster.group_sizes().tolist(), strict=True))
+            return sum((listed | self.groups).values())
+        if self.total is not None:
+            return max(as_list(self.total))
+        return round(min(len(roster.present) / min(as_list(self.participation or 1.0)), 1e15))
 
     def each(self) -> list["Population"]:
         if self.total is not None:

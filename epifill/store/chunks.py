@@ -33,6 +33,7 @@ class Lease:
     needs: int
     work: Tree | None
     spec: dict[str, Any]
+    owner: str
 
 
 def offer(connection: Connection, job_id: str, policy: Policy) -> list[str]:
@@ -62,8 +63,14 @@ def claim(connection: Connection, chunk_id: str, policy: Policy) -> tuple[Lease 
     if job.status == "queued":
         started = update(job_table).values(status="running", started_at=now())
         connection.execute(started.where(job_table.c.id == job_id))
-    lease = Lease(job_id, int(number), chunk.attempts, chunk.needs, chunk.work, job.spec)
+    lease = Lease(job_id, int(number), chunk.attempts, chunk.needs, chunk.work, job.spec, job.owner)
     return lease, offer(connection, job_id, policy)
+
+
+def was_tried(connection: Connection, chunk_id: str) -> bool:
+    job_id, _, number = chunk_id.partition(".")
+    query = select(chunks.c.attempts).where(chunks.c.job_id == job_id, chunks.c.state == "offered")
+    return bool(connection.scalar(query.where(chunks.c.number == int(number))))
 
 
 def renew(connection: Connection, lease: Lease, policy: Policy, done: float = 0) -> bool:

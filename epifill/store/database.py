@@ -12,6 +12,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import Connection, create_engine, event, func, make_url, select
+from sqlalchemy.exc import OperationalError
 
 from epifill.base.errors import EpifillError
 
@@ -55,6 +56,10 @@ class Database:
         config = Config()
         folder = Path(__file__).with_name("migrations")
         config.set_main_option("script_location", str(folder).replace("%", "%%"))
+        try:
+            self.engine.connect().close()
+        except OperationalError as error:
+            raise EpifillError(f"The database cannot be reached: {error.orig}") from None
         with self.writing() as connection:
             if not self.is_sqlite:
                 connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
@@ -66,6 +71,12 @@ class Database:
                     f"The database was written by a newer epifill ({error}); upgrade this one."
                 ) from error
 
+    def erase_deleted(self) -> None:
+        """SQLite overwrites what is deleted, but its write-ahead log still holds the old pages."""
+        if self.is_sqlite:
+            with self._writer, self.reading() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -73,5 +84,10 @@ class Database:
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None  # transactions are begun explicitly
     connection.create_function("unix_time", 0, time.time)
-    for setting in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+    for setting in (
+        "journal_mode = WAL",
+        "synchronous = FULL",
+        "foreign_keys = ON",
+        "secure_delete = ON",
+    ):
         connection.execute(f"PRAGMA {setting}")

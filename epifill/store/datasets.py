@@ -51,9 +51,11 @@ class NewDataset:
         return cls(rows.new_id(), name, description, parts)
 
 
-def add(connection: Connection, new: NewDataset) -> rows.AnyRow:
+def add(connection: Connection, new: NewDataset, owner: str) -> rows.AnyRow:
     values = {"id": new.id, "name": new.name, "description": new.description, "created_at": now()}
-    row = connection.execute(insert(datasets).values(values).returning(datasets)).one()
+    row = connection.execute(
+        insert(datasets).values(values | {"owner": owner}).returning(datasets)
+    ).one()
     for number, part in enumerate(new.parts):
         connection.execute(
             insert(dataset_parts).values(dataset_id=new.id, number=number, content=part)
@@ -61,16 +63,18 @@ def add(connection: Connection, new: NewDataset) -> rows.AnyRow:
     return row
 
 
-def get(connection: Connection, dataset_id: str) -> rows.AnyRow:
-    return rows.get(connection, datasets, dataset_id)
+def get(connection: Connection, dataset_id: str, owner: str) -> rows.AnyRow:
+    return rows.get(connection, datasets, dataset_id, owner)
 
 
-def page(connection: Connection, *, limit: int, offset: int) -> tuple[list[rows.AnyRow], int]:
-    return rows.page(connection, datasets, limit=limit, offset=offset)
+def page(
+    connection: Connection, owner: str, *, limit: int, offset: int
+) -> tuple[list[rows.AnyRow], int]:
+    return rows.page(connection, datasets, datasets.c.owner == owner, limit=limit, offset=offset)
 
 
-def remove(connection: Connection, dataset_id: str) -> None:
-    get(connection, dataset_id)
+def remove(connection: Connection, dataset_id: str, owner: str) -> None:
+    get(connection, dataset_id, owner)
     connection.execute(delete(datasets).where(datasets.c.id == dataset_id))
 
 
@@ -82,7 +86,9 @@ class DatasetCache:
         self._kept: OrderedDict[str, tuple[Dataset, int]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def load(self, dataset_id: str) -> Dataset:
+    def load(self, dataset_id: str, owner: str) -> Dataset:
+        with self._database.reading() as connection:
+            get(connection, dataset_id, owner)
         with self._lock:
             entry = self._kept.get(dataset_id)
         entry = entry or self._read(dataset_id)
@@ -96,6 +102,15 @@ class DatasetCache:
     def forget(self, dataset_id: str) -> None:
         with self._lock:
             self._kept.pop(dataset_id, None)
+
+    def forget_deleted(self) -> None:
+        with self._lock:
+            kept = set(self._kept)
+        if kept:
+            with self._database.reading() as connection:
+                stored = connection.scalars(select(datasets.c.id).where(datasets.c.id.in_(kept)))
+                for dataset_id in kept.difference(stored):
+                    self.forget(dataset_id)
 
     def _read(self, dataset_id: str) -> tuple[Dataset, int]:
         query = select(dataset_parts.c.content).where(dataset_parts.c.dataset_id == dataset_id)

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, select, update
 
 from epifill.base.arrays import Tree
 from epifill.store import rows
@@ -17,6 +17,7 @@ ACTIVE = ("queued", "running")
 def add(
     connection: Connection,
     *,
+    owner: str,
     spec: dict[str, Any],
     stages: list[list[Tree]],
     idempotency_key: str | None,
@@ -31,6 +32,7 @@ def add(
         planned += [{"number": needs + k, "needs": needs, "work": w} for k, w in enumerate(stage)]
     job = insert(jobs).values(
         id=job_id,
+        owner=owner,
         dataset_id=spec["dataset"],
         spec=spec,
         status="queued",
@@ -46,18 +48,29 @@ def add(
     return row
 
 
-def get(connection: Connection, job_id: str) -> rows.AnyRow:
-    return rows.get(connection, jobs, job_id)
+def get(connection: Connection, job_id: str, owner: str) -> rows.AnyRow:
+    return rows.get(connection, jobs, job_id, owner)
 
 
-def with_key(connection: Connection, idempotency_key: str) -> rows.AnyRow | None:
-    return connection.execute(select(jobs).where(jobs.c.idempotency_key == idempotency_key)).first()
+def with_key(connection: Connection, idempotency_key: str, owner: str) -> rows.AnyRow | None:
+    query = select(jobs).where(jobs.c.owner == owner, jobs.c.idempotency_key == idempotency_key)
+    return connection.execute(query).first()
+
+
+def count_by_status(connection: Connection) -> dict[str, int]:
+    return dict(
+        connection.execute(select(jobs.c.status, func.count()).group_by(jobs.c.status)).all()
+    )
+
+
+def count_active(connection: Connection) -> int:
+    return connection.scalar(select(func.count()).where(jobs.c.status.in_(ACTIVE))) or 0
 
 
 def page(
-    connection: Connection, *, status: Status | None, limit: int, offset: int
+    connection: Connection, owner: str, *, status: Status | None, limit: int, offset: int
 ) -> tuple[list[rows.AnyRow], int]:
-    conditions = [] if status is None else [jobs.c.status == status]
+    conditions = [jobs.c.owner == owner, *([] if status is None else [jobs.c.status == status])]
     return rows.page(connection, jobs, *conditions, limit=limit, offset=offset)
 
 
@@ -69,8 +82,9 @@ def lock_active(connection: Connection, job_id: str) -> rows.AnyRow | None:
 
 def end(connection: Connection, job_id: str, status: Status, error: str | None = None) -> None:
     """End a job unless it has ended, and drop its chunks, which voids their leases."""
+    printable = error and error.replace("\0", "")  # PostgreSQL cannot store a NUL
     active = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
-    connection.execute(active.values(status=status, error=error, finished_at=now()))
+    connection.execute(active.values(status=status, error=printable, finished_at=now()))
     connection.execute(delete(chunks).where(chunks.c.job_id == job_id))
 
 
@@ -92,6 +106,6 @@ def result_json(connection: Connection, job_id: str) -> bytes:
     return zlib.decompress(content)
 
 
-def remove(connection: Connection, job_id: str) -> None:
-    get(connection, job_id)
+def remove(connection: Connection, job_id: str, owner: str) -> None:
+    get(connection, job_id, owner)
     connection.execute(delete(jobs).where(jobs.c.id == job_id))

@@ -25,10 +25,11 @@ def new_id() -> str:
     return secrets.token_hex(12)
 
 
-def get(connection: Connection, table: Table, identifier: str) -> AnyRow:
+def get(connection: Connection, table: Table, identifier: str, owner: str) -> AnyRow:
+    """To anyone but its owner, a row does not exist."""
     if _ID.fullmatch(identifier):  # PostgreSQL raises on some texts, rather than finding nothing
         row = connection.execute(select(table).where(table.c.id == identifier)).first()
-        if row is not None:
+        if row is not None and row.owner == owner:
             return row
     raise NotFound(table, identifier)
 

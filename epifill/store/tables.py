@@ -20,14 +20,26 @@ from sqlalchemy.sql.functions import FunctionElement
 
 metadata = MetaData()
 
+keys = Table(
+    "keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("hash", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+    UniqueConstraint("hash", name="one_key_a_hash"),
+)
+
 datasets = Table(
     "datasets",
     metadata,
     Column("id", Text, primary_key=True),
+    Column("owner", Text, nullable=False),
     Column("name", Text, nullable=False),
     Column("description", JSON, nullable=False),
     Column("created_at", Double, nullable=False),
-    Index("datasets_by_age", "created_at"),
+    Index("datasets_by_age", "owner", "created_at"),
 )
 
 dataset_parts = Table(
@@ -42,6 +54,7 @@ jobs = Table(
     "jobs",
     metadata,
     Column("id", Text, primary_key=True),
+    Column("owner", Text, nullable=False),
     Column("dataset_id", Text, nullable=False),
     Column("spec", JSON, nullable=False),
     Column("status", Text, nullable=False),
@@ -54,8 +67,8 @@ jobs = Table(
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
     Column("finished_at", Double),
-    UniqueConstraint("idempotency_key", name="one_job_a_key"),
-    Index("jobs_by_age", "created_at"),
+    UniqueConstraint("owner", "idempotency_key", name="one_job_a_key"),
+    Index("jobs_by_age", "owner", "created_at"),
     Index("jobs_by_status", "status"),
 )
 

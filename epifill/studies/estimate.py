@@ -5,6 +5,7 @@ from dataclasses import replace
 from types import MappingProxyType
 
 from epifill.base.arrays import Tree
+from epifill.contacts.population import Population
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
 from epifill.studies.correction import Correction
@@ -19,12 +20,17 @@ from epifill.studies.thresholds import Found, thresholds_of
 class Estimation(SeriesStudy[EstimateSpec]):
     _learned: Mapping[int, Tree] = MappingProxyType({})
 
+    def populations(self) -> list[Population]:
+        return self.spec.population.each() if self.spec.population else []
+
+    def check(self) -> None:
+        observed = next(self._corrections()).builder.observed
+        check(self.spec.epidemic, observed(self.seed.generator()) if observed else self.data)
+
     def plan(self) -> list[list[Tree]]:
         fits = []
         for number, correction in enumerate(self._corrections()):
             fits += [{"learn": number}] if correction.builder.learning else []
-            observed = correction.builder.observed
-            check(self.spec.epidemic, observed(self.seed.generator()) if observed else self.data)
             rehearse(correction.builder, correction.whole, self.seed.at("surrogate", 0))
         return [fits, *super().plan()]
 
@@ -85,7 +91,6 @@ class Estimation(SeriesStudy[EstimateSpec]):
         return Finished(result)
 
     def _corrections(self) -> Iterator[Correction]:
-        populations = self.spec.population.each() if self.spec.population else [None]
-        for number, population in enumerate(populations):
+        for number, population in enumerate(self.populations() or [None]):
             aids = replace(self.aids, learned=self._learned.get(number))
             yield Correction(f"corrected/{number}", self.spec, self.data, population, aids)

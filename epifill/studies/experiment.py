@@ -49,7 +49,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             data = observed_part(step.apply(data, self.seed.at("prepare", number).generator()))
         return data
 
-    def plan(self) -> list[list[Tree]]:
+    def check(self) -> None:
         if self.truth.duration is None:
             raise InputError("The truth needs contact times; upload a static list with `duration`.")
         check(self.spec.epidemic, self.truth)
@@ -61,7 +61,6 @@ class Experiment(SeriesStudy[ExperimentSpec]):
                 with suppress(ReconstructionError):  # that is scored; any other fault is the spec's
                     if learning := method.fit(sample, self.aids).learning:
                         self._fit_seconds[number, label] = learning.seconds
-        return super().plan()
 
     def series(self) -> Iterator[Series]:
         spec, truth = self.spec, self.truth

@@ -61,6 +61,7 @@ def _run(kind: str, data: Dataset, fields: dict[str, Any]) -> Finished:
     if not spec.other_datasets() <= set(datasets):
         raise InputError("In the library, `weights_from` and `density_from` take a dataset itself.")
     study = study_of(spec, datasets.__getitem__)
+    study.check()
     outputs: list[Tree] = []
     with ThreadPoolExecutor(usable_cores()) as threads:
         for stage in study.plan():

@@ -1,11 +1,15 @@
 """Job results."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, TypeAdapter
 
 from epifill.epidemics.outcome import AnyOutcome
+from epifill.studies.tables import rows_of
 from epifill.surrogates.components import Factorisation
+
+if TYPE_CHECKING:
+    from polars import DataFrame
 
 
 class Provenance(BaseModel):
@@ -20,6 +24,12 @@ class Provenance(BaseModel):
 class BaseResult(BaseModel):
     provenance: Provenance
     warnings: list[str]
+
+    def frame(self) -> "DataFrame":
+        """A polars table with one row for each outcome, as in the CSV result."""
+        from polars import DataFrame  # importing it starts threads, which a worker must not fork
+
+        return DataFrame(rows_of(self.model_dump(mode="json")), infer_schema_length=None)
 
 
 class Threshold(BaseModel):

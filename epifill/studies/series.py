@@ -11,16 +11,19 @@ from numpy.random import Generator
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
+from epifill.base.units import HOUR
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
+from epifill.studies.size import JobSize
 from epifill.studies.specs import EpidemicJob
 from epifill.studies.study import Study
 
 CHUNK_SECONDS = 2.0
 _DRAWS = 50
+_SECONDS_A_POINT = 2e-4
 
 S = TypeVar("S", bound=EpidemicJob)
 Draw = Callable[[int], tuple[Dataset | None, Tree]]
@@ -59,13 +62,17 @@ class Series:
             name, like, points, runs, networks, lambda k: (draw(seed.at(name, k).generator()), {})
         )
 
+    def seconds_for_a_network_and_a_run(self) -> tuple[float, float]:
+        varied = self.points if self.points[0].epidemic.model == "sis" else self.points[:1]
+        per_run = max(seconds_per_run(self.like, point) for point in varied)
+        return seconds_to_prepare(self.like) + self.fit_seconds, per_run
+
     def blocks(self) -> list[Tree]:
         """Chunks of a few seconds, each a range of networks, of points and of runs."""
-        prepare = seconds_to_prepare(self.like) + self.fit_seconds
-        per_run = max(seconds_per_run(self.like, point) for point in self.points)
+        prepare, per_run = self.seconds_for_a_network_and_a_run()
         budget = max(CHUNK_SECONDS, 4 * prepare)
         runs_each = -(-self.runs // self.networks)
-        per_point = runs_each * per_run + 2e-4
+        per_point = runs_each * per_run + _SECONDS_A_POINT
         cuts = product(
             _cut(self.networks, CHUNK_SECONDS / (prepare + len(self.points) * per_point)),
             _cut(len(self.points), budget / per_point),
@@ -112,6 +119,24 @@ class SeriesStudy(Study[S]):
 
     @abstractmethod
     def series(self) -> Iterable[Series]: ...
+
+    def size_of_networks(self) -> JobSize:
+        size = super().size_of_networks()
+        size.points = len(self.spec.epidemic.points()) * max(len(self.populations()), 1)
+        size.result_values = size.points * size.people
+        return size
+
+    def size(self) -> JobSize:
+        size = self.size_of_networks().model_copy(update={"result_values": 0})
+        for series in self.series():
+            prepare, per_run = series.seconds_for_a_network_and_a_run()
+            points = len(series.points)
+            size.networks += series.networks
+            size.runs += series.runs * points
+            size.result_values += points * (len(series.like.roster) + series.networks)
+            seconds = series.networks * (prepare + points * _SECONDS_A_POINT)
+            size.core_hours += (seconds + series.runs * points * per_run) / HOUR
+        return size
 
     def plan(self) -> list[list[Tree]]:
         return [[block for series in self.series() for block in series.blocks()]]

@@ -16,9 +16,8 @@ from epifill.surrogates.survey import Survey, Weigher
 
 
 class Simulation(SeriesStudy[SimulateSpec]):
-    def plan(self) -> list[list[Tree]]:
+    def check(self) -> None:
         check(self.spec.epidemic, self.data)
-        return super().plan()
 
     def series(self) -> Iterator[Series]:
         points, runs = self.spec.epidemic.points(), self.spec.runs

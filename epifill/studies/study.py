@@ -6,12 +6,16 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Generic, TypeVar
 
-import epifill
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
+from epifill.base.units import HOUR
+from epifill.base.version import VERSION
 from epifill.contacts.archive import content_hash
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.population import Population
+from epifill.epidemics.cost import completion
 from epifill.studies.results import Provenance, Result
+from epifill.studies.size import JobSize
 from epifill.studies.specs import BaseJob
 from epifill.surrogates.base import Aids
 
@@ -28,6 +32,23 @@ class Study(ABC, Generic[S]):
     def __init__(self, spec: S, data: Dataset, aids: Aids) -> None:
         self.spec, self.data, self.aids = spec, data, aids
         self.seed = Seed(spec.seed)
+
+    def populations(self) -> list[Population]:
+        return []
+
+    def size_of_networks(self) -> JobSize:
+        """What can be said at once, before anything is fitted or built."""
+        data, roster = self.data, self.data.roster
+        people = max((one.largest(roster) for one in self.populations()), default=len(roster))
+        growth = completion(data) * (people / len(roster)) ** 2
+        return JobSize(people=people, contacts=int(len(data) * growth), core_hours=0)
+
+    def size(self) -> JobSize:
+        size = self.size_of_networks()
+        return size.model_copy(update={"networks": 1, "core_hours": size.contacts * 2e-7 / HOUR})
+
+    def check(self) -> None:
+        """Raise `InputError` for an epidemic that cannot run, before its cost is weighed."""
 
     @abstractmethod
     def plan(self) -> list[list[Tree]]:
@@ -49,5 +70,5 @@ class Study(ABC, Generic[S]):
             other_datasets={
                 name: content_hash(d) for name, d in sorted(self.aids.datasets.items())
             },
-            versions={"epifill": epifill.__version__, **libraries},
+            versions={"epifill": VERSION, **libraries},
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from epifill.base.arrays import Tree
 from epifill.contacts.archive import content_hash
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.population import with_population
+from epifill.contacts.population import Population, with_population
 from epifill.studies.reconstruct import draw_surrogate
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import Reconstruct, Step, TransformSpec
@@ -20,6 +20,11 @@ class Transformation(Study[TransformSpec]):
     """Each step needs the one before, so the whole job is its merge."""
 
     _factorisation: Factorisation | None = None
+
+    def populations(self) -> list[Population]:
+        return [
+            s.population for s in self.spec.steps if isinstance(s, Reconstruct) and s.population
+        ]
 
     def plan(self) -> list[list[Tree]]:
         data = self.data

@@ -31,7 +31,7 @@ class Survey(Method):
 
     name: Literal["survey"] = "survey"
     weights_from: DatasetId | None = Field(None, description="A dataset with contact times.")
-    weights_by_group: bool = Field(True, description="Draw those within and between groups apart.")
+    weights_by_group: bool = Field(False, description="Draw those within and between groups apart.")
     timelines: bool = Field(False, description="Copy whole timelines from `weights_from`.")
 
     def density_factor(self, data: Dataset, aids: Aids) -> float:

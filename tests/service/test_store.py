@@ -29,7 +29,9 @@ def connection(database):
 
 def add_job(connection, stages):
     spec = {"dataset": "d"}
-    job = jobs.add(connection, spec=spec, stages=stages, idempotency_key=None, request_hash="")
+    job = jobs.add(
+        connection, owner="ann", spec=spec, stages=stages, idempotency_key=None, request_hash=""
+    )
     return job.id, chunks.offer(connection, job.id, POLICY)
 
 
@@ -73,7 +75,7 @@ def test_an_expired_lease_is_void_and_retries_are_bounded(connection):
     assert chunks.jobs_with_overdue(connection) == []
     chunks.claim(connection, chunk_id, FLEETING)
     chunks.complete(connection, stale, b"", POLICY)
-    assert jobs.get(connection, job_id).chunks_done == 0
+    assert jobs.get(connection, job_id, "ann").chunks_done == 0
     time.sleep(0.01)
     assert chunks.offer_again(connection, job_id, POLICY) == []
-    assert "tried 2 times" in jobs.get(connection, job_id).error
+    assert "tried 2 times" in jobs.get(connection, job_id, "ann").error

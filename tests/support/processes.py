@@ -68,8 +68,19 @@ class Server(Process):
         super().start()
         wait_for(self._healthy)
 
+    def attempt(self, request):
+        """Ask, and start the server again if it has died, as a supervisor would."""
+        while self.popen.poll() is not None:
+            super().start()
+            wait_for(lambda: self.popen.poll() is not None or self._answers())
+        with suppress(httpx.TransportError):
+            return request()
+
     def _healthy(self):
         assert self.popen.poll() is None, self.log.read_text()
+        return self._answers()
+
+    def _answers(self):
         with suppress(httpx.TransportError):
             return self.api.get("/health", timeout=5).status_code == 200
         return False

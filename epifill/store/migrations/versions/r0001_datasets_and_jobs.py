@@ -1,4 +1,4 @@
-"""Datasets, jobs, chunks and results."""
+"""Keys, datasets, jobs, chunks and results."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,12 +9,22 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "keys",
+        sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("owner", sa.Text, nullable=False),
+        sa.Column("hash", sa.Text, nullable=False),
+        sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("revoked_at", sa.Double),
+        sa.UniqueConstraint("hash", name="one_key_a_hash"),
+    )
+    op.create_table(
         "datasets",
         sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("owner", sa.Text, nullable=False),
         sa.Column("name", sa.Text, nullable=False),
         sa.Column("description", sa.JSON, nullable=False),
         sa.Column("created_at", sa.Double, nullable=False),
-        sa.Index("datasets_by_age", "created_at"),
+        sa.Index("datasets_by_age", "owner", "created_at"),
     )
     op.create_table(
         "dataset_parts",
@@ -25,6 +35,7 @@ def upgrade() -> None:
     op.create_table(
         "jobs",
         sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("owner", sa.Text, nullable=False),
         sa.Column("dataset_id", sa.Text, nullable=False),
         sa.Column("spec", sa.JSON, nullable=False),
         sa.Column("status", sa.Text, nullable=False),
@@ -37,8 +48,8 @@ def upgrade() -> None:
         sa.Column("created_at", sa.Double, nullable=False),
         sa.Column("started_at", sa.Double),
         sa.Column("finished_at", sa.Double),
-        sa.UniqueConstraint("idempotency_key", name="one_job_a_key"),
-        sa.Index("jobs_by_age", "created_at"),
+        sa.UniqueConstraint("owner", "idempotency_key", name="one_job_a_key"),
+        sa.Index("jobs_by_age", "owner", "created_at"),
         sa.Index("jobs_by_status", "status"),
     )
     op.create_table(

@@ -1,0 +1,47 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import json
+from collections.abc import Sequence
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from app.report import charts, wording
+from app.report.figures import Figure
+from epifill.base.units import spoken
+from epifill.client.models import DatasetInfo, JobInfo
+
+_MOST_ROWS = 200
+_TEMPLATES = Environment(
+    loader=PackageLoader("app.report", "."), autoescape=True, undefined=StrictUndefined
+)
+_TEMPLATES.filters |= {"share": wording.share, "spoken": spoken, "setting": wording.setting}
+
+
+def report_html(
+    job: JobInfo, result: wording.Json, datasets: dict[str, DatasetInfo], figures: Sequence[Figure]
+) -> str:
+    """`datasets` has the "input" and, of a transform, the "output", unless they were deleted."""
+    header, rows = wording.summary_table(result)
+    images = [(one, base64.b64encode(charts.rendered(one.draw, "svg")).decode()) for one in figures]
+    point = wording.shown_point(result) if "points" in result else {}
+    noted = (
+        [f"On reading the files: {text}" for text in datasets["input"].warnings]
+        if "input" in datasets
+        else []
+    )
+    return _TEMPLATES.get_template("report.html").render(
+        job=job,
+        result=result,
+        spec=result["provenance"]["spec"],
+        point=point,
+        datasets=datasets,
+        headline=wording.headline(result),
+        header=header,
+        rows=rows[:_MOST_ROWS],
+        rows_left_out=max(len(rows) - _MOST_ROWS, 0),
+        images=images,
+        warnings=result["warnings"] + noted,
+        papers=wording.papers(result),
+        request=json.dumps(result["provenance"]["spec"], ensure_ascii=False),
+    )

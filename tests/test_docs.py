@@ -1,0 +1,66 @@
+"""The examples in the docs are run as they stand, next to the published data files."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from epifill.epidemics.spec import Epidemic
+from epifill.studies.specs import JOB_SPEC
+from tests.conftest import unavailable
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+    return [block for block in found if "./run test" not in block]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda p: p.name)
+def test_examples_run(page, api, data_folder, tmp_path, monkeypatch):
+    if not (shutil.which("curl") and shutil.which("jq")):
+        unavailable("needs curl and jq")
+    for file in (*(data_folder / "InVS13").iterdir(), *(data_folder / "Thiers13").iterdir()):
+        (tmp_path / file.name).symlink_to(file.resolve())
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+
+    def here(code):
+        return code.replace("http://127.0.0.1:8000", str(api.base_url)).replace(
+            "./run ", "epifill "
+        )
+
+    script = here("\n".join(blocks(page, "sh")))
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    for code in blocks(page, "python"):
+        exec(here(code), {})
+    for report in re.findall(r"\w+\.html", page.read_text()):
+        assert "Chance of an outbreak" in (tmp_path / report).read_text()
+
+
+def test_json_examples_are_valid():
+    examples = [json.loads(block) for page in PAGES for block in blocks(page, "json")]
+    assert examples
+    for example in examples:
+        JOB_SPEC.validate_python(example) if "kind" in example else Epidemic(**example)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_no_table_is_empty(page):
+    assert "-->\n<!-- end" not in page.read_text()
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
