@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.validation import pages
 from epifill.epidemics.spec import Epidemic
 from epifill.studies.specs import JOB_SPEC
 from tests.conftest import unavailable
@@ -64,3 +65,12 @@ def test_links_lead_somewhere_and_no_table_is_empty(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_a_measured_table_fills_its_own_slot_and_no_other(tmp_path, monkeypatch):
+    monkeypatch.setattr(pages, "DOCS", tmp_path)
+    page, rest = tmp_path / "page.md", "<!-- end -->\nText\n<!-- two -->\n<!-- end -->\n"
+    page.write_text(f"<!-- one -->\n{rest}")
+    for value in (1, 2):
+        pages.put_table("one", ["x"], [[value]])
+        assert page.read_text() == f"<!-- one -->\n| x |\n| --- |\n| {value} |\n{rest}"

@@ -52,6 +52,9 @@ class Broker:
                 "socket_connect_timeout": 2,
                 "socket_timeout": 5,
                 "max_retries": 0,
+                # An acknowledgement that cannot reach Redis would hold its prefetch slot for good.
+                # Kept in the worker it cannot fail, and the sweeper makes up for what is lost.
+                "ack_emulation": False,
             },
         )
 

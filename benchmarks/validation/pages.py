@@ -17,9 +17,9 @@ def put_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]
     table = markdown(header, rows)
     print(name, table, sep="\n", flush=True)
     slot = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.S)
-    for page in DOCS.glob("*.md"):
-        if slot.search(text := page.read_text()):
-            page.write_text(slot.sub(lambda _: table, text))
+    (page,) = (page for page in DOCS.glob("*.md") if slot.search(page.read_text()))
+    # Without the count, an empty slot matches again, as far as the end of the next one.
+    page.write_text(slot.sub(lambda _: table, page.read_text(), count=1))
 
 
 def panels(rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -129,6 +130,7 @@ class Rig(ExitStack):
 
     def restart_redis(self):
         self.redis.close()
+        time.sleep(0.5)  # so that a chunk ends, and is acknowledged, while Redis is away
         self.redis.start()
 
     def restart_postgres(self):
