@@ -25,6 +25,14 @@ class Factorisation(BaseModel):
     components: list[Component]
 
 
+def towards_group_means(memberships: Floats, seen: Floats, groups: Ints) -> Floats:
+    """Mix each membership with its group's mean, by the share of the component that was `seen`."""
+    sums, weights = np.zeros((2, groups.max() + 1, memberships.shape[1]))
+    np.add.at(sums, groups, seen * memberships)
+    np.add.at(weights, groups, seen)
+    return seen * memberships + (1 - seen) * (sums / np.maximum(weights, 1e-300))[groups]
+
+
 def member_links(a: Floats, b: Floats) -> Ints:
     """The strongest pairs that make up 95% of the squared memberships, strongest first."""
     support = np.flatnonzero(a + b)

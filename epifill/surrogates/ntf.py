@@ -1,5 +1,6 @@
 """The methods of Sapienza, Barrat, Cattuto and Gauvin, Phys. Rev. E 98, 012317 (2018)."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
@@ -18,34 +19,36 @@ from epifill.contacts.temporal import Contacts
 from epifill.surrogates import factorisation as cp
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Learning, Method
 from epifill.surrogates.coarse import CoarseRecord
-from epifill.surrogates.components import Component, Factorisation, above_otsu, member_links
+from epifill.surrogates.components import (
+    Component,
+    Factorisation,
+    above_otsu,
+    member_links,
+    towards_group_means,
+)
 from epifill.surrogates.transplant import with_the_unobserved
 
 _MOST_PEOPLE, _MOST_STEPS, _HIGHEST_RANK = 5000, 20_000, 30
 _CONSISTENT, _TRIES_A_RANK = 85, 5
 
 
-class NTF(Method):
-    """Fills outages from a factorisation of the rest of the record."""
-
-    name: Literal["ntf"] = "ntf"
+class Factorising(Method):
     resolution: Duration | None = Field(None, description="Of the tensor. Default: about 15 min.")
     rank: int | None = Field(None, ge=1, le=50, description="Default: by core consistency.")
     restarts: int = Field(5, ge=1, le=1000, description="The most consistent fit is used.")
 
-    def people(self, data: Contacts) -> Ints:
-        if data.outages is None or data.outages.filled:
-            raise InputError(
-                "ntf fills outages, and the dataset has none: upload `outages` with it."
-            )
-        return data.roster.present
+    @abstractmethod
+    def people(self, data: Contacts) -> Ints: ...
 
+    @abstractmethod
     def tensors(self, record: CoarseRecord) -> tuple[list[cp.Tensor], float]:
         """With the penalty on the components' norms."""
-        return [record.contact_tensor()], 0.0
 
-    def corrected(self, added: Ints, record: CoarseRecord, rng: Generator) -> Ints:
-        return added
+    def settled(self, fit: Tree, record: CoarseRecord) -> Tree:
+        return fit
+
+    @abstractmethod
+    def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints: ...
 
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
         data = temporal(data, f'The method "{self.name}"')
@@ -75,10 +78,41 @@ class NTF(Method):
         return Builder(self, fitted.build, [warning] * (factor > 1), learning=learning)
 
 
-class JNTF(NTF):
+class NTF(Factorising):
+    """Fills outages from a factorisation of the rest of the record."""
+
+    name: Literal["ntf"] = "ntf"
+    shrink: bool = Field(True, description="Doubt memberships fitted on little. Not in the paper.")
+    cap: bool = Field(True, description="Add no more than the fit expects. Not in the paper.")
+
+    def people(self, data: Contacts) -> Ints:
+        if data.outages is None or data.outages.filled:
+            raise InputError(
+                "ntf fills outages, and the dataset has none: upload `outages` with it."
+            )
+        return data.roster.present
+
+    def tensors(self, record: CoarseRecord) -> tuple[list[cp.Tensor], float]:
+        return [record.contact_tensor()], 0.0
+
+    def settled(self, fit: Tree, record: CoarseRecord) -> Tree:
+        """Who was off for most of a component is taken to belong to it as their group does."""
+        if not self.shrink:
+            return fit
+        energy = fit["c"] ** 2
+        seen = ~record.off @ energy / np.maximum(energy.sum(axis=0), 1e-300)
+        groups = record.coarse.roster.group[record.people]
+        return fit | {side: towards_group_means(fit[side], seen, groups) for side in "ab"}
+
+    def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints:
+        """Switching on every link of an active component adds several times what was lost."""
+        return rng.permutation(added)[: round(fitted.expected_in_outages)] if self.cap else added
+
+
+class JNTF(Factorising):
     """As `ntf`, coupled to the locations, so it also reaches people with no contact at all."""
 
-    name: Literal["jntf"] = "jntf"  # type: ignore[assignment]
+    name: Literal["jntf"] = "jntf"
     location_weight: float = Field(1.0, gt=0, le=1e6, description="Against 1 for the contacts.")
     ridge: float = Field(0.0, ge=0, le=1e6, description="The penalty on the components' norms.")
 
@@ -90,8 +124,9 @@ class JNTF(NTF):
     def tensors(self, record: CoarseRecord) -> tuple[list[cp.Tensor], float]:
         return [record.contact_tensor(), record.location_tensor(self.location_weight)], self.ridge
 
-    def corrected(self, added: Ints, record: CoarseRecord, rng: Generator) -> Ints:
+    def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints:
         """Sharing a place is not yet meeting, so cut each link to a weight like the real ones."""
+        record = fitted.record
         complete = record.off.sum(axis=1) == 0
         keys, weights = np.unique(Links(*record.contacts[:, :2].T).keys, return_counts=True)
         sound = weights[Links.from_keys(keys).among(complete)]
@@ -106,27 +141,31 @@ class JNTF(NTF):
 
 
 class Fitted:
-    def __init__(self, method: NTF, record: CoarseRecord, aids: Aids) -> None:
+    def __init__(self, method: Factorising, record: CoarseRecord, aids: Aids) -> None:
         self._method, self.record, self._pulse = method, record, aids.pulse
         self._learned = aids.learned
 
     def learn(self, rng: Generator) -> Tree:
         tensors, ridge = self._method.tensors(self.record)
-        rank = self._method.rank or self._consistent_rank(tensors[0], rng)
-        searched, restarts = 0.0 if self._method.rank else 0.7, self._method.restarts
+        given = self._method.rank
+        rank, found = (given, []) if given else self._consistent_rank(tensors[0], rng)
+        searched, restarts = 0.0 if given else 0.7, self._method.restarts
         fits = [
             _scored(
                 tensors, rank, rng, ridge, self._pulsing(searched + (1 - searched) * k / restarts)
             )
             for k in range(restarts)
         ]
-        self._learned = max(fits, key=lambda fit: (round(fit["core_consistency"], 6), fit["fit"]))
+        # Consistent fits are rare at the chosen rank, so the one that the search met competes too.
+        fits += found if len(tensors) == 1 else []
+        best = max(fits, key=lambda fit: (round(fit["core_consistency"], 6), fit["fit"]))
+        self._learned = self._method.settled(best, self.record)
         return self._learned
 
     def build(self, rng: Generator) -> Dataset:
         if self._learned is None:
             self.learn(rng)
-        added = self._method.corrected(self._added, self.record, rng)
+        added = self._method.thinned(self._added, self, rng)
         return with_the_unobserved(self.record.with_added(added, rng), rng)
 
     def describe(self) -> Factorisation:
@@ -157,6 +196,13 @@ class Fitted:
         )
 
     @cached_property
+    def expected_in_outages(self) -> float:
+        """The sum of the fitted tensor under the mask, which holds each contact twice."""
+        assert self._learned is not None
+        (a, b, c), on = (self._learned[name] for name in "abc"), ~self.record.off.T
+        return float(((a.sum(axis=0) * b.sum(axis=0) - (on @ a) * (on @ b)) * c).sum() / 2)
+
+    @cached_property
     def _members(self) -> list[Ints]:
         assert self._learned is not None
         a, b = self._learned["a"], self._learned["b"].copy()
@@ -179,14 +225,17 @@ class Fitted:
             found.append(np.column_stack([pairs.first, pairs.second, np.full(len(pairs), step)]))
         return np.concatenate(found)
 
-    def _consistent_rank(self, tensor: cp.Tensor, rng: Generator) -> int:
-        """One below the first rank at which no fit of five is consistent."""
+    def _consistent_rank(self, tensor: cp.Tensor, rng: Generator) -> tuple[int, list[Tree]]:
+        """One below the first rank at which no fit of five is consistent, and its fit if any."""
+        found: list[Tree] = []
         for rank in range(2, _HIGHEST_RANK + 1):
             pulse = self._pulsing(0.7 * rank / (rank + 8))
             tries = (_scored([tensor], rank, rng, 0.0, pulse) for _ in range(_TRIES_A_RANK))
-            if not any(fit["core_consistency"] >= _CONSISTENT for fit in tries):
-                return rank - 1
-        return _HIGHEST_RANK
+            fit = next((fit for fit in tries if fit["core_consistency"] >= _CONSISTENT), None)
+            if fit is None:
+                return rank - 1, found
+            found = [fit]
+        return _HIGHEST_RANK, found
 
     def _pulsing(self, progress: float) -> Callable[[], None]:
         return lambda: self._pulse(progress)

@@ -9,6 +9,8 @@ from epifill.contacts.synthetic import with_locations
 from epifill.loss.people import RemovePeople
 from epifill.loss.times import MaskTimes
 from epifill.surrogates import factorisation
+from epifill.surrogates.coarse import CoarseRecord
+from epifill.surrogates.components import towards_group_means
 from epifill.surrogates.ntf import JNTF, NTF
 from epifill.surrogates.transplant import Transplant
 from tests.support.http import files_of, refusal
@@ -58,6 +60,25 @@ def test_contacts_are_added_only_where_data_are_missing(school, method):
     assert_well_formed(filled)
     assert contacts(filled) > contacts(data)
     assert all(off[[i, j], t].any() for t, i, j in contacts(filled) - contacts(data))
+
+
+def test_ntf_adds_what_its_fit_expects_under_the_mask(school):
+    data = rebinned(masked(school), 45)
+    builder = NTF(rank=4, restarts=1).fit(data)
+    fit = builder.learning.run(np.random.default_rng(0))
+    off = CoarseRecord(data, 1, data.roster.present).off
+    dense = np.einsum("ir,jr,kr->ijk", fit["a"], fit["b"], fit["c"])
+    expected = dense[off[:, None] | off[None, :]].sum() / 2
+    assert len(builder.build(np.random.default_rng(0))) - len(data) == round(expected)
+    published = NTF(rank=4, restarts=1, cap=False).fit(data).build(np.random.default_rng(0))
+    assert len(published) - len(data) > 1.5 * expected
+
+
+def test_memberships_shrink_as_far_as_their_component_was_missed():
+    memberships = np.array([[2.0], [4.0], [90.0], [7.0], [1.0]])
+    seen = np.array([[1.0], [1.0], [0.0], [1.0], [0.5]])
+    shrunk = towards_group_means(memberships, seen, np.array([0, 0, 0, 1, 1]))
+    assert shrunk[:, 0].tolist() == [2, 4, 3, 7, 3]
 
 
 @pytest.mark.parametrize("pattern", ["first", "scattered"])
