@@ -21,8 +21,8 @@ from benchmarks.validation.pages import put_table
 CLIENTS, JOBS_EACH = 50, 10
 
 
-def submit_all(url: str, spec: dict[str, Any]) -> list[str]:
-    os.nice(10)  # real clients have machines of their own
+def submit_all(url: str, spec: dict[str, Any], clients: int) -> list[str]:
+    os.setpriority(os.PRIO_PROCESS, 0, 10)  # real clients have machines of their own
     with httpx.Client(
         base_url=url,
         timeout=300,
@@ -34,8 +34,8 @@ def submit_all(url: str, spec: dict[str, Any]) -> list[str]:
             seeds = range(number * JOBS_EACH, (number + 1) * JOBS_EACH)
             return [client.post("/v1/jobs", json=spec | {"seed": s}).json()["id"] for s in seeds]
 
-        with ThreadPoolExecutor(CLIENTS) as clients:
-            return [job for jobs in clients.map(one_client, range(CLIENTS)) for job in jobs]
+        with ThreadPoolExecutor(CLIENTS) as threads:
+            return [job for jobs in threads.map(one_client, range(clients)) for job in jobs]
 
 
 def p95_until(ask: Callable[[], object], done: Callable[[int], bool]) -> float:
@@ -54,11 +54,11 @@ def main() -> None:
         client, dataset = service.client, service.upload(epifill.synthetic_school())
         spec = {"kind": "simulate", "dataset": dataset, "epidemic": {"beta": 4e-4, "mu": 4e-6}}
         service.run(**spec)
-        crowd.submit(time.sleep, 5).result()  # it starts up, while the server loads its kernels
+        crowd.submit(submit_all, "", {}, 0).result()  # so that its imports are not timed
         watched = f"/v1/jobs/{client.get('/v1/jobs').json()['items'][0]['id']}"
         idle = p95_until(lambda: client.get(watched), lambda asked: asked == 300)
         huge = client.post("/v1/jobs", json=spec | {"runs": 10**9}).json()["id"]
-        submitted = crowd.submit(submit_all, str(client.base_url), spec)
+        submitted = crowd.submit(submit_all, str(client.base_url), spec, CLIENTS)
         loaded = p95_until(lambda: client.get(watched), lambda _: submitted.done())
         client.post(f"/v1/jobs/{huge}/cancel")
         ended = [client.get(f"/v1/jobs/{job}?wait=600").json() for job in submitted.result()]

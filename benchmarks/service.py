@@ -1,5 +1,6 @@
 """A private server on loopback, for benchmarks that go through HTTP."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -38,7 +39,9 @@ def running_service(*options: str) -> Iterator[Running]:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "app", "serve", f"--port={port}", f"--data-dir={folder}"]
         quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        server = subprocess.Popen([*command, *options], **quiet)
+        # Warming up in the background would share the cores with what is being timed.
+        environment = os.environ | {"EPIFILL_WARM_UP": "false"}
+        server = subprocess.Popen([*command, *options], env=environment, **quiet)
         try:
             url = f"http://127.0.0.1:{port}"
             with httpx.Client(base_url=url, timeout=3600, trust_env=False) as client:

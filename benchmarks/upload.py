@@ -3,7 +3,6 @@
 import argparse
 import tempfile
 import threading
-import time
 from pathlib import Path
 
 import httpx
@@ -47,7 +46,6 @@ def main() -> None:
                 "t", "i", "j"
             )
 
-        time.sleep(5)  # the server is loading its kernels
         reset_peak(service.pid)
         threading.Thread(target=watch_health).start()
         try:

@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
@@ -15,12 +15,24 @@ Tree = dict[str, Any]
 
 _ARRAY = "$array"
 
+_CACHE_LINES = 128  # bytes; processors fetch lines in pairs
+
 
 def frozen(values: Any, dtype: Any) -> NDArray[Any]:
     """A read-only contiguous view, safe to share between threads and datasets."""
     view = np.ascontiguousarray(values, dtype=dtype).view()
     view.flags.writeable = False
     return view
+
+
+def unshared_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros on cache lines of their own.
+
+    numpy hands small blocks that lie side by side to different threads. Kernels that write to such
+    neighbours all the time run at half speed.
+    """
+    margin = _CACHE_LINES // np.dtype(dtype).itemsize + 1
+    return np.zeros(count + 2 * margin, dtype)[margin:-margin]
 
 
 def offsets_of(counts: Ints) -> Ints:

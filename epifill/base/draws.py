@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from epifill.base.arrays import Floats, Ints
+from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import inlined
 
 Stream = NDArray[np.uint64]
@@ -32,7 +32,9 @@ _HEIGHTS = np.exp(-_WIDTHS)
 
 
 def stream_from(rng: np.random.Generator) -> Stream:
-    return rng.integers(2**64, size=1, dtype=np.uint64)
+    stream = unshared_zeros(1, np.uint64)
+    stream[:] = rng.integers(2**64, size=1, dtype=np.uint64)
+    return stream
 
 
 @inlined

@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from epifill.base.arrays import Floats, Ints
+from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, exponential, pick, start_run
 from epifill.epidemics.details import Details, Log, add_details, empty_log
@@ -46,7 +46,7 @@ class Lanes(NamedTuple):
 def empty_lanes(people: int) -> Lanes:
     records = np.zeros(LANES, LANE), np.zeros(people, PERSON)
     times = np.zeros((LANES, people)), np.zeros((LANES, people))
-    rng = np.zeros((LANES, 1), np.uint64)
+    rng = unshared_zeros(LANES, np.uint64)[:, None]
     return Lanes(*records, *times, np.zeros(people + 1, np.int64), rng, empty_log(people))
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Floats
+from epifill.base.arrays import Floats, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, below, exponential, uniform
 from epifill.base.instructions import prefetch
@@ -55,7 +55,7 @@ class Attempts(NamedTuple):
 
 
 def empty_attempts() -> Attempts:
-    return Attempts(np.zeros(BATCH, ATTEMPT), np.zeros(2))
+    return Attempts(np.zeros(BATCH, ATTEMPT), unshared_zeros(2, np.float64))
 
 
 @hot_kernel

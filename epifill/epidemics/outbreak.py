@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Floats, Ints
+from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, pick, start_run
 from epifill.base.instructions import prefetch
@@ -36,7 +36,7 @@ class Scratch(NamedTuple):
 def scratch_for(index: Index) -> Scratch:
     people = len(index.people)
     log = empty_log(people)
-    claims, rng = np.full(people, np.inf), np.zeros(1, np.uint64)
+    claims, rng = np.full(people, np.inf), unshared_zeros(1, np.uint64)
     return Scratch(empty_queue(people), empty_shortlist(index), log, claims, rng)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Floats, Ints
+from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import inlined
 
 
@@ -24,7 +24,7 @@ class Queue(NamedTuple):
 def empty_queue(people: int) -> Queue:
     slots = np.zeros(people, np.int32)
     heap = np.zeros(people + 4, np.int32), np.zeros(people + 4)
-    return Queue(np.full(people, np.inf), slots, *heap, np.zeros(1, np.int64))
+    return Queue(np.full(people, np.inf), slots, *heap, unshared_zeros(1, np.int64))
 
 
 @inlined

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Floats, Ints
+from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, below, pick, start_run, uniform
 from epifill.epidemics.disease import Disease, draw_start
@@ -51,7 +51,8 @@ def empty_chain(people: int) -> Chain:
     kept = min(max(_MEMORY_ENTRIES // people, 8), _MOST_STATES)
     memory = np.zeros((kept, people), np.int32), np.zeros(kept, np.int64)
     illness = np.zeros(people), np.zeros(people)
-    return Chain(np.zeros(1, PROGRESS), empty_attempts(), *illness, *memory, np.zeros(1, np.uint64))
+    progress, rng = unshared_zeros(1, PROGRESS), unshared_zeros(1, np.uint64)
+    return Chain(progress, empty_attempts(), *illness, *memory, rng)
 
 
 @hot_kernel
