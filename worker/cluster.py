@@ -16,7 +16,7 @@ from epifill.store.chunks import Policy
 from epifill.store.database import Database
 from epifill.studies.local import usable_cores
 from epifill.studies.warm_up import warm_up
-from worker.executor import Executor
+from worker.executor import Executor, give_way_to_requests
 from worker.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -87,6 +87,7 @@ def _keep_forgetting(executor: Executor) -> None:
 
 
 def run_worker(settings: Settings) -> None:
+    give_way_to_requests()
     database = Database(settings.resolved_database_url)
     database.migrate()
     database.close()  # a forked child must not share a connection

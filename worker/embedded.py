@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from epifill.studies.warm_up import warm_up
-from worker.executor import Executor
+from worker.executor import Executor, give_way_to_requests
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +50,7 @@ class ThreadRunner:
                 return
 
     def _work(self, executor: Executor) -> None:
+        give_way_to_requests()
         while (chunk_id := self._messages.get()) and not self._stopping.is_set():
             try:
                 # A chunk that kills the process takes its neighbours with it. So one that has been

@@ -1,6 +1,8 @@
 """Runs one chunk. Both modes use this, and differ only in who carries the messages."""
 
 import logging
+import os
+import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -19,6 +21,12 @@ from worker.heartbeat import Heartbeat, LeaseLost
 log = logging.getLogger(__name__)
 
 Publish = Callable[[list[str]], None]
+
+
+def give_way_to_requests() -> None:
+    """Lower this thread's priority, and its children's. Elsewhere it would be the process's."""
+    if sys.platform == "linux":
+        os.nice(5)
 
 
 class Executor:

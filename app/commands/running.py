@@ -1,5 +1,6 @@
 """`epifill serve`, `worker` and `demo`."""
 
+import gc
 import signal
 import sys
 import tempfile
@@ -30,6 +31,7 @@ def serve(
     sys.setswitchinterval(0.0005)  # a request should not wait 5 ms for each turn at the GIL
     settings = settings_with(data_dir=data_dir, concurrency=concurrency)
     with _stop_signal() as stopped, serving(settings, host, port) as url:
+        gc.freeze()  # or each full collection stalls requests while it walks the libraries
         _serve_until(stopped, url)
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,11 @@ def unshared_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """
     margin = _CACHE_LINES // np.dtype(dtype).itemsize + 1
     return np.zeros(count + 2 * margin, dtype)[margin:-margin]
+
+
+def pieces(length: int) -> Iterator[slice]:
+    """Slices short enough that temporaries of their size stay in the processor's cache."""
+    return (slice(start, start + 2**14) for start in range(0, length, 2**14))
 
 
 def offsets_of(counts: Ints) -> Ints:

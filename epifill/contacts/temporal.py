@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.arrays import Bools, Floats, Ints, pieces
 from epifill.contacts.clock import Clock
 from epifill.contacts.links import Links
 from epifill.contacts.outages import Locations, Outages
@@ -87,15 +87,17 @@ class Contacts:
 def _group_by_link(
     people: int, length: int, steps: Ints, i: Ints, j: Ints
 ) -> tuple[Links, Timelines]:
-    pairs = np.minimum(i, j).astype(np.int64)
-    pairs *= people
-    pairs += np.maximum(i, j)
-    if people * people * length < 2**63:  # one sort of packed keys is far faster than two
-        pairs *= length
+    pairs = np.minimum(i, j, dtype=np.int64)
+    for piece in pieces(len(pairs)):
+        pairs[piece] = pairs[piece] * people + np.maximum(i[piece], j[piece])
+    bits = int(length).bit_length()
+    if people * people << bits < 2**63:  # one sort of packed keys is far faster than two
+        pairs <<= bits
         pairs += steps
         pairs.sort()
-        steps = (pairs % length).astype(np.int32)
-        pairs //= length
+        steps = pairs.astype(np.int32)
+        steps &= 2**bits - 1
+        pairs >>= bits
     else:
         order = np.lexsort((steps, pairs))
         pairs, steps = pairs[order], steps[order]
@@ -103,6 +105,7 @@ def _group_by_link(
     new_link[1:] = pairs[1:] != pairs[:-1]
     distinct = new_link.copy()
     distinct[1:] |= steps[1:] != steps[:-1]
-    steps = steps[distinct]
-    offsets = np.r_[np.flatnonzero(new_link[distinct]), len(steps)]
+    if not distinct.all():
+        pairs, steps, new_link = pairs[distinct], steps[distinct], new_link[distinct]
+    offsets = np.r_[np.flatnonzero(new_link), len(steps)]
     return Links(*np.divmod(pairs[new_link], people)), Timelines(offsets, steps)

@@ -13,7 +13,7 @@ from epifill.contacts.limits import Limits
 from epifill.contacts.reading.context import Context, File
 from epifill.contacts.reading.filters import kept
 from epifill.contacts.reading.gaps import locations_of, outages_of
-from epifill.contacts.reading.ids import Coded, coded, placeholders
+from epifill.contacts.reading.ids import Coded, coded, placeholders, recoded
 from epifill.contacts.reading.options import ReadOptions
 from epifill.contacts.reading.people import groups_in_rows, listing_of, roster_of
 from epifill.contacts.reading.roles import contact_roles
@@ -69,7 +69,7 @@ def read_dataset(
     roster, places = roster_of(met, groups, listing, context)
     place_of = np.zeros(len(has_met), np.int32)
     place_of[has_met] = places
-    i, j = (place_of[codes] for codes in people.codes)
+    i, j = (recoded(codes, place_of) for codes in people.codes)
 
     if "t" not in table and "start" not in table:
         if files.get("outages") or files.get("locations"):

@@ -17,8 +17,8 @@ class Grid:
     step: int
     rounds: bool
 
-    def steps(self, times: Ints) -> Ints:
-        steps = times - (self.origin - self.step // 2 * self.rounds)
+    def steps(self, times: Ints, out: Ints | None = None) -> Ints:
+        steps = np.subtract(times, self.origin - self.step // 2 * self.rounds, out=out)
         steps //= self.step
         return steps
 
@@ -40,7 +40,8 @@ def grid_of(times: Ints, step: int, *, jittered: bool = False) -> Grid:
 def link_gaps(times: Ints, i: Ints, j: Ints) -> Ints:
     """Gaps between successive times of the same link, for a sample of the links."""
     if len(times) > _SAMPLE_ROWS:
-        tags = (i ^ j) & (2 ** (len(times) // _SAMPLE_ROWS).bit_length() - 1)
+        tags = np.bitwise_xor(i, j, dtype=np.uint8, casting="unsafe")
+        tags &= min(2 ** (len(times) // _SAMPLE_ROWS).bit_length() - 1, 255)
         chosen = np.flatnonzero(tags == tags[0])[: 2 * _SAMPLE_ROWS]
         times, i, j = (column[chosen] for column in (times, i, j))
     link = np.minimum(i, j).astype(np.int64) << 32 | np.maximum(i, j)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from epifill.base.arrays import Bools, Ints
+from epifill.base.arrays import Bools, Ints, pieces
 from epifill.base.errors import examples
 from epifill.contacts.reading.context import Context
 from epifill.contacts.reading.numbers import BLANKS
@@ -52,23 +52,30 @@ def coded(table: Table, roles: Sequence[str], limit: str, context: Context) -> C
     context.limits.enforce(limit, len(written) / 2, what)  # two spellings may be one name
     index: dict[str, int] = {}
     places = [index.setdefault(name, len(index)) for name in tidied(written.to_list())]
-    return Coded(list(index), [np.array(places, np.int32)[column] for column in codes])
+    return Coded(list(index), [recoded(column, np.array(places, np.int32)) for column in codes])
+
+
+def recoded(codes: Ints, new_code: Ints) -> Ints:
+    """In place, since fresh memory is most of the cost of a large upload."""
+    for piece in pieces(len(codes)):
+        codes[piece] = new_code.take(codes[piece])
+    return codes
 
 
 def _distinct(columns: list[pl.Series]) -> tuple[pl.Series, list[Ints]]:
-    if all(column.dtype == pl.Int64 for column in columns):
+    if all(column.dtype.is_integer() for column in columns):
         numbers = [[part.to_numpy() for part in column.get_chunks()] for column in columns]
         if (largest := max(part.max(initial=0) for part in chain(*numbers))) < _LARGEST_TABLED_ID:
             seen = np.zeros(largest + 1, bool)
             for part in chain(*numbers):
                 seen[part] = True
             place = np.cumsum(seen, dtype=np.int32) - 1
-            places = [np.concatenate([place[part] for part in parts]) for parts in numbers]
+            places = [recoded(np.concatenate(parts, dtype=np.int32), place) for parts in numbers]
             return pl.Series(np.flatnonzero(seen)).cast(pl.String), places
     categories = pl.Categories.random()
     both = pl.DataFrame(columns).select(pl.all().cast(pl.String).cast(pl.Categorical(categories)))
-    codes = [column.to_physical().to_numpy() for column in both.iter_columns()]
-    return categories.to_series(), codes
+    codes = (column.to_physical().to_numpy() for column in both.iter_columns())
+    return categories.to_series(), [column.astype(np.int32) for column in codes]
 
 
 def placeholders(table: Table, people: Coded, context: Context) -> Bools:

@@ -15,7 +15,8 @@ def numbers_in(
     table: Table, role: str, context: Context, *, blanks: bool = False, what: str = "a number"
 ) -> Floats:
     """With `blanks`, an empty cell is NaN rather than an error."""
-    whole = table.rows[role].cast(pl.Int64, strict=False)
+    cells = table.rows[role]
+    whole = cells if cells.dtype.is_integer() else cells.cast(pl.Int64, strict=False)
     if not whole.has_nulls():
         return np.concatenate([part.to_numpy() for part in whole.get_chunks()], dtype=float)
     text = table[role].str.replace_all("[\\s'\u2019]", "").str.replace("\u2212", "-", literal=True)

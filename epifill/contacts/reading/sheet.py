@@ -93,7 +93,7 @@ class Sheet:
         marks += [name for name in self.top.written if name][:1]
         if any(mark.encode() in block for mark in marks):
             return None
-        kind = pl.Int64 if self._holds_only_integers(block) else pl.String
+        kind = self._integer_type(block) if self._holds_only_integers(block) else pl.String
         schema = {str(column): kind for column in range(self.top.width)}
         try:
             table = pl.read_csv(
@@ -108,6 +108,12 @@ class Sheet:
         chosen = table.select(**{role: pl.col(str(column)) for role, column in wanted.items()})
         whole = table if self.dialect.delimiter == " " else chosen
         return chosen if len(table) == lines and not any(whole.null_count().row(0)) else None
+
+    @staticmethod
+    def _integer_type(block: bytes) -> type[pl.DataType]:
+        """The narrow one, unless the first or the last numbers are near its end."""
+        ends = re.findall(rb"\d+", block[:200] + b" " + block[-200:])
+        return pl.UInt32 if max(map(int, ends), default=0) < 4e9 else pl.Int64
 
     def _holds_only_integers(self, block: bytes) -> bool:
         """Then reading them as numbers is far quicker, and loses nothing such as a leading zero."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
-from epifill.base.arrays import Floats, Ints, positions_within
+from epifill.base.arrays import Floats, Ints, pieces, positions_within
 from epifill.base.errors import InputError
 from epifill.base.units import DAY, spoken
 from epifill.contacts.clock import MOST_STEPS, Clock
@@ -18,7 +18,6 @@ from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
 
 _USUAL_STEP, _SECOND = 20_000, 1000
-_PIECE = 2**13
 _LONGEST_INTERVAL = 2_000_000
 _PERIODS = TypeAdapter(list[tuple[FiniteFloat, FiniteFloat]])
 
@@ -32,7 +31,7 @@ def contacts_of(
     _note_overlapping_files(table, times, context)
     if role == "t":
         times, grid = _on_grid(times, link_gaps(times, i, j), reader, context)
-        steps = grid.steps(times)
+        steps = grid.steps(times, out=times)
     else:
         steps, row, grid = _intervals(table, times, reader, context)
         i, j = i[row], j[row]
@@ -45,6 +44,7 @@ def contacts_of(
     origin, resolution = (grid.origin + first * grid.step) / _SECOND, grid.step / _SECOND
     steps -= first
     steps = steps.astype(np.int32)
+    del times  # room for the sort
     clock = Clock.around(steps, origin, resolution, context.options.min_break)
     if context.options.activity:
         clock, steps = _stated_activity(clock, steps, context.options.activity)
@@ -58,10 +58,11 @@ def contacts_of(
 
 
 def _milliseconds(seconds: Floats) -> Ints:
-    """In pieces, since fresh memory for temporaries is most of the cost of a large upload."""
-    whole = np.empty(len(seconds), np.int64)
-    for start in range(0, len(seconds), _PIECE):
-        whole[start : start + _PIECE] = np.rint(seconds[start : start + _PIECE] * _SECOND)
+    """Overwrites its argument, since fresh memory is most of the cost of a large upload."""
+    seconds = np.require(seconds, np.float64, ["C", "W"])
+    whole = seconds.view(np.int64)
+    for piece in pieces(len(seconds)):
+        whole[piece] = np.rint(seconds[piece] * _SECOND)
     return whole
 
 
