@@ -58,12 +58,13 @@ def main() -> None:
         watched = f"/v1/jobs/{client.get('/v1/jobs').json()['items'][0]['id']}"
         idle = p95_until(lambda: client.get(watched), lambda asked: asked == 300)
         huge = client.post("/v1/jobs", json=spec | {"runs": 10**9}).json()["id"]
+        earlier = client.get("/v1/jobs").json()["total"]
         submitted = crowd.submit(submit_all, str(client.base_url), spec, CLIENTS)
         loaded = p95_until(lambda: client.get(watched), lambda _: submitted.done())
         client.post(f"/v1/jobs/{huge}/cancel")
         ended = [client.get(f"/v1/jobs/{job}?wait=600").json() for job in submitted.result()]
         seeds = {job["spec"]["seed"] for job in ended if job["status"] == "succeeded"}
-        stored = client.get("/v1/jobs").json()["total"] - 2
+        stored = client.get("/v1/jobs").json()["total"] - earlier
     mode = "cluster" if os.environ.get("EPIFILL_BROKER_URL") else "embedded"
     header = ["Mode", "Jobs stored", "Succeeded", "Status p95, idle", "Under load", "Ratio"]
     times = [f"{idle * 1e3:.1f} ms", f"{loaded * 1e3:.1f} ms", f"{loaded / idle:.1f}"]

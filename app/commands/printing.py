@@ -12,6 +12,8 @@ from app.report.wording import headline, summary_table
 def print_result(result: dict[str, Any]) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     console.print(headline(result), style="bold")
+    if "dataset" in result:
+        console.print(f"Its ID is {result['dataset']}.")
     header, rows = summary_table(result)
     if rows:
         table = Table(*header, box=box.SIMPLE_HEAD)

@@ -3,14 +3,14 @@
 import io
 import threading
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 Format = Literal["svg", "png"]
 Draw = Callable[[Axes], object]
@@ -59,10 +59,20 @@ def label(text: str) -> str:
     return printable if len(printable) <= 22 else printable[:21] + "…"
 
 
+def _percent(share: float, _: object) -> str:
+    return f"{round(100 * share, 6):g}%"
+
+
+def reach_of(grids: Iterable[Any]) -> float:
+    """One colour scale for maps that readers will compare."""
+    cells = np.concatenate([np.array(grid, float).ravel() for grid in grids])
+    return float(np.abs(cells[np.isfinite(cells)]).max(initial=0.01))
+
+
 def finish(axes: Axes, x: str, y: str, *, percent: str = "y") -> None:
     axes.set(xlabel=x, ylabel=y)
     for name in percent:
-        getattr(axes, f"{name}axis").set_major_formatter(PercentFormatter(1))
+        getattr(axes, f"{name}axis").set_major_formatter(_percent)
     if (entries := len(axes.get_legend_handles_labels()[1])) > 1:
         axes.legend(
             loc="lower left", bbox_to_anchor=(0, 1), ncols=min(entries, 3), borderaxespad=0.2
@@ -130,6 +140,7 @@ def bars(
         )
     axes.set_yticks(range(len(categories)), categories, fontsize=9)
     axes.invert_yaxis()
+    axes.locator_params(axis="x", nbins=5)
 
 
 def heat_map(
@@ -139,21 +150,21 @@ def heat_map(
     rows: Sequence[str],
     meaning: str,
     *,
+    reach: float = 1.0,
     signed: bool = False,
 ) -> None:
-    grid = np.array(values, float)
-    reach = float(np.abs(grid[np.isfinite(grid)]).max(initial=0.01))
     image = axes.imshow(
-        grid,
+        np.array(values, float),
         "PuOr_r" if signed else "cividis",
         vmin=-reach * signed,
         vmax=reach,
         aspect="auto",
         origin="lower",
+        interpolation="nearest",
     )
     for axis, names, turn in ((axes.xaxis, columns, 45), (axes.yaxis, rows, 0)):
         every = -(-len(names) // _MOST_LABELS)
         axis.set_ticks(
             range(0, len(names), every), names[::every], rotation=turn, ha="right", fontsize=8
         )
-    axes.figure.colorbar(image, label=meaning, format=PercentFormatter(1))
+    axes.figure.colorbar(image, label=meaning, format=FuncFormatter(_percent))

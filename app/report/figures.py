@@ -46,10 +46,10 @@ def figures_of(result: Json, matrices: Mapping[str, ContactMatrices]) -> list[Fi
             columns=groups,
             rows=groups,
             meaning="Share of pairs linked",
+            reach=charts.reach_of(one.link_density for one in matrices.values()),
         )
-        found.append(
-            Figure(f"matrix-{name}", f"Who meets whom: {name}", "Links by pair of groups.", draw)
-        )
+        title = f"Who meets whom: {name}" if len(matrices) > 1 else "Who meets whom"
+        found.append(Figure(f"matrix-{name}", title, "Links by pair of groups.", draw))
     if factors := result.get("factorisation"):
         caption = f"When each is active. Fit {factors['fit']:.2f}, "
         caption += f"core consistency {factors['core_consistency']:.0f}."
@@ -69,7 +69,7 @@ def _of_one_point(point: Json, epidemic: Json) -> Iterator[Figure]:
         loss = f" After {loss_label(point['scenarios'][-1]['loss'])}." if "truth" in point else ""
         caption = f"Outbreaks right of the grey line count as large.{loss}"
         yield Figure("sizes", "Outbreak sizes", caption, partial(sizes, outcomes=outcomes))
-    else:
+    elif len(outcomes) > 1:
         yield Figure(
             "prevalence",
             "Prevalence",
@@ -138,9 +138,12 @@ def _of_the_sweep(result: Json) -> Iterator[Figure]:
         )
     if len(swept) > 1:
         chosen, at = along(swept[:2])
-        for name, title, meaning, cells in _maps(chosen, measure):
-            axes = {across: (values[across], units[across]) for across in swept[:2]}
-            draw = partial(_map, points=chosen, cells=cells, grid=axes, meaning=meaning)
+        maps, axes = list(_maps(chosen, measure)), {n: (values[n], units[n]) for n in swept[:2]}
+        for name, title, meaning, cells in maps:
+            reach = charts.reach_of(other[3] for other in maps if other[2] == meaning)
+            draw = partial(
+                _map, points=chosen, cells=cells, grid=axes, meaning=meaning, reach=reach
+            )
             yield Figure(f"map-{name}", title, f"Over the grid.{at}", draw)
 
 
@@ -158,7 +161,7 @@ def _maps(points: list[Json], measure: str) -> Iterator[tuple[str, str, str, lis
             yield (
                 f"{wanted}-{number}",
                 f"{MEASURES[wanted]}: error of {name}",
-                "Relative error",
+                f"{MEASURES[wanted]}, relative error",
                 cells,
             )
 
@@ -184,7 +187,12 @@ def _sweep(axes: Axes, points: list[Json], across: str, unit: str, measure: str)
 
 
 def _map(
-    axes: Axes, points: list[Json], cells: list[Any], grid: dict[str, Any], meaning: str
+    axes: Axes,
+    points: list[Json],
+    cells: list[Any],
+    grid: dict[str, Any],
+    meaning: str,
+    reach: float,
 ) -> None:
     (x, (xs, x_name)), (y, (ys, y_name)) = grid.items()
     values = np.full((len(ys), len(xs)), np.nan)
@@ -193,7 +201,9 @@ def _map(
             cell
         )
     ticks = ([f"{value:.3g}" for value in side] for side in (xs, ys))
-    charts.heat_map(axes, values, next(ticks), next(ticks), meaning, signed="error" in meaning)
+    charts.heat_map(
+        axes, values, next(ticks), next(ticks), meaning, reach=reach, signed="error" in meaning
+    )
     axes.set(xlabel=x_name, ylabel=y_name)
 
 

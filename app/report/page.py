@@ -35,6 +35,7 @@ def report_html(
         result=result,
         spec=result["provenance"]["spec"],
         point=point,
+        fixed=wording.fixed_parameters(result) if point else {},
         datasets=datasets,
         headline=wording.headline(result),
         header=header,
@@ -43,5 +44,12 @@ def report_html(
         images=images,
         warnings=result["warnings"] + noted,
         papers=wording.papers(result),
-        request=json.dumps(result["provenance"]["spec"], ensure_ascii=False),
+        request=json.dumps(_without_nulls(result["provenance"]["spec"]), ensure_ascii=False),
     )
+
+
+def _without_nulls(value: object) -> object:
+    """In a spec, null means the same as leaving the field out."""
+    if isinstance(value, dict):
+        return {name: _without_nulls(each) for name, each in value.items() if each is not None}
+    return [_without_nulls(each) for each in value] if isinstance(value, list) else value

@@ -35,6 +35,8 @@ _PAPERS = {
 def share(value: float | None) -> str:
     if value is None:
         return "none"
+    if 0 < value < 0.0005:
+        return "under 0.1%"
     return f"{value:.1%}" if 0 < value < 0.095 or 0.995 < value < 1 else f"{value:.0%}"
 
 
@@ -72,11 +74,16 @@ def setting(parameters: dict[str, float]) -> str:
     return ", ".join(named)
 
 
+def fixed_parameters(result: Json) -> dict[str, float]:
+    first, *others = (point["parameters"] for point in result["points"])
+    return {n: value for n, value in first.items() if all(p.get(n) == value for p in others)}
+
+
 def headline(result: Json) -> str:
     spec = result["provenance"]["spec"]
     if result["kind"] == "transform":
         steps = ", then ".join(step["op"] for step in spec["steps"])
-        return f"A new dataset, {result['dataset']}, was made by {steps}."
+        return f"A new dataset was made by {steps}."
     if result["kind"] == "experiment":
         return _ranking(result["points"])
     measure, points = main_measure(result), result["points"]

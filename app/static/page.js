@@ -153,6 +153,12 @@ for (const part of FILE_PARTS) {
     });
   }
 }
+// The frame grows with the report, so that the page has one scroll bar.
+byId("report").addEventListener("load", ({ target: frame }) => {
+  const root = frame.contentDocument.documentElement;
+  const fit = () => (frame.style.height = `${root.offsetHeight + 4}px`);
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(root);
+});
 byId("options").addEventListener("change", preview);
 byId("job-form").addEventListener("submit", showingErrors(estimate));
 byId("cancel").addEventListener("click", showingErrors(() => ask(`jobs/${watchedJob}/cancel`, { method: "POST" })));

@@ -120,7 +120,7 @@ def _sizes_from_total(roster: Roster, total: int) -> tuple[dict[str, int], list[
     if unplaced and len(roster.group_names) > 1:
         warnings.append(
             f"{unplaced} unobserved people were shared out among the groups as the observed are. "
-            'If you know the size of each group, give {"groups": {...}}.'
+            "To avoid that guess, list everyone in the people file, or give `population.groups`."
         )
     sizes = known + share_out(unplaced, observed)
     return dict(zip(roster.group_names, sizes.tolist(), strict=True)), warnings

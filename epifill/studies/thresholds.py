@@ -31,5 +31,7 @@ def thresholds_of(outcomes: Iterable[Found]) -> tuple[list[Threshold], list[str]
             "This happens close to the threshold; their prevalence is a rough value."
         )
     if any(one.beta is None for one in found):
-        warnings.append("A threshold is null: sweep beta on both sides of it.")
+        warnings.append(
+            "An epidemic threshold was not found: sweep beta further to both sides of it."
+        )
     return found, warnings

@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from html import unescape
 from xml.etree import ElementTree
 
 import pytest
@@ -61,6 +62,9 @@ def test_each_kind_of_report_is_self_contained_and_serves_its_figures(api, sampl
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', html)
     )
+    request = json.loads(unescape(re.search("<pre>(.*)</pre>", html)[1]))
+    again = api.post("/v1/jobs?dry_run=true", json=request).json()["spec"]
+    assert again == api.get(address).json()["spec"]
     listed = {figure["name"] for figure in api.get(f"{address}/figures").json()}
     assert expected <= listed == set(re.findall(r'<figure id="([^"]*)', html))
     assert api.get(f"{address}/figures/{min(expected)}.png").content.startswith(b"\x89PNG")
