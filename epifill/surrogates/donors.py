@@ -62,8 +62,8 @@ class Donors:
     def _draw_donors(self, rng: Generator) -> Ints:
         """From the same group, nobody twice before everybody once. The observed are their own."""
         roster = self._roster
-        observed, observed_from = roster.members(rng.permutation(roster.present))
-        missing, missing_from = roster.members(rng.permutation(roster.missing))
+        observed, observed_from = roster.members(rng.permuted(roster.present))
+        missing, missing_from = roster.members(rng.permuted(roster.missing))
         model = np.arange(len(self._sizes))
         unseen = self._sizes == 0
         model[unseen] = roster.group[rng.choice(roster.present, unseen.sum())]

@@ -57,7 +57,7 @@ class StandIns:
     def _candidates(self, rng: Generator) -> tuple[Ints, Ints]:
         """For each person, stand-ins in order of preference, and a random member of the group."""
         roster = self._data.roster
-        members, starts = roster.members(rng.permutation(roster.present))
+        members, starts = roster.members(rng.permuted(roster.present))
         candidates, witness = np.zeros((len(roster), _CANDIDATES), np.int64), np.arange(len(roster))
         for group in np.split(members, starts[1:-1]):
             needy, sound = group[self._has_holes[group]], group[~self._has_holes[group]]
