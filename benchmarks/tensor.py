@@ -4,7 +4,9 @@ Run it with OPENBLAS_NUM_THREADS=1, so that both have one core.
 """
 
 import importlib
+import multiprocessing
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
@@ -34,6 +36,18 @@ def seconds_to_reach(tensor: cp.Tensor, error: float, rng: np.random.Generator) 
     return marks[reached[0] + 1] - marks[0] if len(reached) else np.inf
 
 
+def memory_of_a_fit(groups: int) -> list[str]:
+    """Run it in a fresh process, where no freed memory can hide the peak."""
+    rng = np.random.default_rng(0)
+    cp.factorise([record_of(epifill.synthetic_school(2, 8)).contact_tensor()], RANK, rng)
+    base = reset_peak()
+    school = epifill.synthetic_school(groups, 25, days=5)
+    tensor = record_of(school).contact_tensor()
+    cp.factorise([tensor], RANK, rng, tolerance=1.0)
+    sizes = resident_bytes("VmHWM") - base, np.prod(tensor.shape) * 8
+    return [f"{len(school.roster):,}", *(f"{size / 1e6:,.0f} MB" for size in sizes)]
+
+
 def main() -> None:
     options = parser(__doc__, gillespie=False)
     options.add_argument("--iterations", type=int, default=100, help="of tensorly")
@@ -43,15 +57,10 @@ def main() -> None:
     tensor = record.contact_tensor()
     ours = cp.factorise([tensor], RANK, rng)
 
-    rows = []
-    for groups in (20, 80):
-        school = epifill.synthetic_school(groups, 25, days=5)
-        base = reset_peak()
-        large = record_of(school).contact_tensor()
-        cp.factorise([large], RANK, rng, tolerance=1.0)
-        dense = f"{np.prod(large.shape) * 8 / 1e6:,.0f} MB"
-        rows.append([len(school.roster), f"{(resident_bytes('VmHWM') - base) / 1e6:.0f} MB", dense])
-    put_table("tensor-memory", ["People", "Peak memory of a fit", "The dense tensor alone"], rows)
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as fresh:
+        rows = list(fresh.map(memory_of_a_fit, (20, 80, 200)))
+    put_table("tensor-memory", ["People", "The data and a fit", "The dense tensor alone"], rows)
 
     full, seen = np.zeros(tensor.shape), ~(record.off[:, None] | record.off[None, :])
     full[tuple(tensor.entries.T)] = 1

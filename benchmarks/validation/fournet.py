@@ -150,6 +150,7 @@ def real_surveys(folder: Path) -> None:
         if label in plotted:
             _plot(plotted[label], label, [truth, *curves])
     put_table("fournet-surveys", ["Data", "Raw", "`survey`", "`survey_rescaled`"], rows)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     put_figure("fournet-sweep", figure)
 
 
@@ -159,7 +160,6 @@ def _plot(axis: Any, title: str, curves: list[list[Any]]) -> None:
         look = {"color": f"C{min(k, 3)}", "linewidth": 2 if k < 3 else 0.6, "zorder": -k}
         axis.plot(RATIOS, [outcome.mean_size for outcome in curve], label=label, **look)
     axis.set(title=title.removesuffix(" (the paper)"), xlabel="beta / mu", ylabel="mean size")
-    axis.legend(fontsize=7)
 
 
 def options_beyond_the_paper(folder: Path) -> None:

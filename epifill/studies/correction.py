@@ -15,6 +15,7 @@ from epifill.studies import intervals
 from epifill.studies.backtest import Backtesting
 from epifill.studies.reconstruct import draw_surrogate, implied_missing_seconds
 from epifill.studies.results import EstimatePoint, Intervals, Reconstruction
+from epifill.studies.rhythm import rhythm_warnings
 from epifill.studies.series import Collected, Draw, Series
 from epifill.studies.specs import EstimateSpec
 from epifill.surrogates.base import Aids, Builder
@@ -100,6 +101,8 @@ class Correction:
 
     def warnings(self, points: list[EstimatePoint]) -> Iterator[str]:
         yield from self._assumed + self.builder.warnings
+        if not getattr(self.builder.method, "timelines", False):
+            yield from rhythm_warnings(self.whole, self._points)
         observed = len(self.whole.roster.present)
         if not self.builder.method.fills_in_people:
             yield "There is no interval or back-test for this method: its error is not known."

@@ -8,6 +8,7 @@ from epifill.contacts.static import Network
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
 from epifill.studies.results import SimulatePoint, SimulateResult
+from epifill.studies.rhythm import rhythm_warnings
 from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import SimulateSpec
 from epifill.studies.study import Finished
@@ -44,6 +45,7 @@ class Simulation(SeriesStudy[SimulateSpec]):
             for k, point in enumerate(epidemic.points())
         ]
         thresholds, warnings = thresholds_of(("outcome", p.parameters, p.outcome) for p in points)
+        warnings += rhythm_warnings(self.data, epidemic.points())
         if weigher := self._weigher():
             warnings += weigher.warnings
         if missing := len(self.data.roster.missing):

@@ -24,6 +24,11 @@ LOWER_BOUND = (
     "density of links in one group, for instance with sensors, and use the method "
     '"survey_rescaled" with `known_group` and `known_density`.'
 )
+OWN_WEIGHTS = (
+    "The list's own contact times were taken at face value. If people reported them, they may be "
+    "many times what sensors record, and a beta that is meant for sensor data then makes the risk "
+    "far too high: give `weights_from` instead."
+)
 
 
 class Survey(Method):
@@ -45,8 +50,9 @@ class Survey(Method):
         def build(rng: Generator) -> Dataset:
             return weigher.dress(survey.roster.completed(), wiring.draw(rng), rng)
 
-        bound = [LOWER_BOUND] if self.name == "survey" else []
-        builder = Builder(self, build, bound + wiring.warnings + weigher.warnings)
+        caveats = [LOWER_BOUND] if self.name == "survey" else []
+        caveats += [OWN_WEIGHTS] if weigher.keeps_own else []
+        builder = Builder(self, build, caveats + wiring.warnings + weigher.warnings)
         return builder if weigher.keeps_own else replace(builder, observed=weigher.observed)
 
 

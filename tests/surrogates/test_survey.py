@@ -183,3 +183,18 @@ def test_rescaling_the_real_friendships_halves_the_error(data_folder, real):
         sum(map(error, [getattr(p, k) for p in points], truth)) for k in ("observed", "corrected")
     )
     assert rescaled < raw / 2
+
+
+def test_reported_times_and_quick_diseases_are_warned_of(school, tmp_path):
+    (tmp_path / "diaries").write_text("a b 600\nb c 3600\nc d 150\n")
+    diaries = epifill.read(tmp_path / "diaries", type="static", duration="1d")
+
+    def warned(run, period, **spec):
+        result = run(diaries, epidemic={"beta": 1e-4, "infectious_period": period}, runs=9, **spec)
+        return [words in " ".join(result.warnings) for words in ("face value", "daily rhythm")]
+
+    assert warned(epifill.estimate, "3d") == [True, False]
+    assert warned(epifill.estimate, "3h") == [True, True]
+    assert warned(epifill.simulate, "3h") == [False, True]
+    timed = {"name": "survey", "weights_from": school, "timelines": True}
+    assert warned(epifill.estimate, "3h", method=timed) == [False, False]
