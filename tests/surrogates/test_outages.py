@@ -165,7 +165,7 @@ def test_outages_and_locations_upload_and_one_factorisation_serves_a_job(api, sc
 def test_a_list_of_suspects_masks_their_silences(api, school):
     data = masked(school, people=0.2)
     suspects = "\n".join(school.roster.ids[p] for p in data.outages.people)
-    dataset = api.upload(files=files_of(data) | {"outages": suspects})
+    dataset = api.upload(files=files_of(data) | {"outages": f"{suspects}\n  \n"})
     for method in ("auto", "ntf"):
         made = api.run(
             kind="transform", dataset=dataset["id"], steps=[{"op": "reconstruct", "method": method}]

@@ -17,6 +17,7 @@ from epifill.contacts.reading.header import top_of
 _HEAD_BYTES, _BLOCK_BYTES = 2**18, 2**24
 _SAMPLE_SLICES = 16
 _CACHED_BYTES = 2**16
+_ALL_BLANK = pl.all_horizontal(pl.all().str.contains(r"^\s*$"))
 
 
 class Sheet:
@@ -104,6 +105,8 @@ class Sheet:
                 quote_char=None,
             )
         except pl.exceptions.PolarsError:
+            return None
+        if kind == pl.String and table.select(_ALL_BLANK.any()).item():
             return None
         chosen = table.select(**{role: pl.col(str(column)) for role, column in wanted.items()})
         whole = table if self.dialect.delimiter == " " else chosen
