@@ -52,7 +52,8 @@ def figures_of(result: Json, matrices: Mapping[str, ContactMatrices]) -> list[Fi
         found.append(Figure(f"matrix-{name}", title, "Links by pair of groups.", draw))
     if factors := result.get("factorisation"):
         caption = f"When each is active. Fit {factors['fit']:.2f}, "
-        caption += f"core consistency {factors['core_consistency']:.0f}."
+        caption += f"core consistency {factors['core_consistency']:,.0f} "
+        caption += "(100 is ideal; well under 85 suggests too many components)."
         found.append(
             Figure("components", "Components", caption, partial(_components, factors=factors))
         )

@@ -27,8 +27,8 @@ def thresholds_of(outcomes: Iterable[Found]) -> tuple[list[Threshold], list[str]
     warnings = []
     if drifting:
         warnings.append(
-            f"{drifting} outcomes were still drifting at the time limit (`stationary` is false). "
-            "This happens close to the threshold; their prevalence is a rough value."
+            f"The prevalence was still drifting at the time limit in {drifting} of the outcomes "
+            "(`stationary` is false), so it is rough there. This happens close to the threshold."
         )
     if any(one.beta is None for one in found):
         warnings.append(
