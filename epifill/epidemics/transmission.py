@@ -11,6 +11,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, exponential
+from epifill.base.instructions import prefetch
 from epifill.epidemics.disease import Disease
 from epifill.epidemics.index import Index, position_after, position_before
 from epifill.epidemics.laps import divide
@@ -113,23 +114,32 @@ def _along_contacts(
     shortlist: Shortlist,
     rng: Stream,
 ) -> None:
-    """Jump from attempt to attempt, and discard the few that fall outside the spell."""
+    """Jump from attempt to attempt, and discard the few that fall outside the spell.
+
+    All jumps come before any read: on large records, that halves the wait for memory.
+    """
     position, lap_start = begin + exponential(rng) * disease.gap, spell.lap_start
     while position < stop:
-        found = 0
-        while position < stop and found < len(shortlist.times):
+        attempts = kept = 0
+        while position < stop and attempts < len(shortlist.times):
             if position >= person["contacts"]:
                 laps, position = divide(position, person["contacts"])
                 lap_start += laps * index.length
                 stop -= laps * person["contacts"]
-            whole = np.floor(position)
-            contact = index.contacts[np.uint64(person["contacts_from"] + int(position))]
-            into = 1.0 if disease.stepped else position - whole
-            time = lap_start + (contact >> index.person_bits) + into
-            partner = contact & ((1 << index.person_bits) - 1)
-            found += _note(shortlist, found, partner, time, spell, queue)
+            whole, place = np.floor(position), person["contacts_from"] + int(position)
+            prefetch(index.contacts, place)
+            shortlist.entries[np.uint64(attempts)] = place
+            shortlist.times[np.uint64(attempts)] = lap_start + (
+                1.0 if disease.stepped else position - whole
+            )
+            attempts += 1
             position = (whole + 1 if disease.stepped else position) + exponential(rng) * disease.gap
-        _schedule_all(shortlist, found, queue)
+        for k in range(attempts):
+            contact = index.contacts[np.uint64(shortlist.entries[k])]
+            time = shortlist.times[k] + (contact >> index.person_bits)
+            partner = contact & ((1 << index.person_bits) - 1)
+            kept += _note(shortlist, kept, partner, time, spell, queue)
+        _schedule_all(shortlist, kept, queue)
 
 
 @inlined
