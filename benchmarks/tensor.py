@@ -12,7 +12,7 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import load
-from benchmarks.measure import medians, parser
+from benchmarks.measure import parser
 from benchmarks.memory import reset_peak, resident_bytes
 from benchmarks.validation.pages import put_table
 from epifill.contacts.temporal import Contacts
@@ -21,6 +21,7 @@ from epifill.surrogates import factorisation as cp
 from epifill.surrogates.coarse import CoarseRecord
 
 RANK = 12
+SEARCHES, MOST_STARTS = 21, 500
 
 
 def record_of(data: Contacts) -> CoarseRecord:
@@ -28,12 +29,18 @@ def record_of(data: Contacts) -> CoarseRecord:
     return CoarseRecord(loss.apply(data, np.random.default_rng(0)), 45, data.roster.present)
 
 
-def seconds_to_reach(tensor: cp.Tensor, error: float, rng: np.random.Generator) -> float:
-    marks: list[float] = []
-    found = cp.factorise([tensor], RANK, rng, pulse=lambda: marks.append(time.perf_counter()))
-    marks.append(time.perf_counter())
-    reached = np.flatnonzero(np.sqrt(np.array(found.objectives) / len(tensor.values)) <= error)
-    return marks[reached[0] + 1] - marks[0] if len(reached) else np.inf
+def search(tensor: cp.Tensor, error: float, rng: np.random.Generator) -> tuple[float, int]:
+    """The seconds and the random starts until a fit is as good as `error`."""
+    began = time.perf_counter()
+    for starts in range(1, MOST_STARTS + 1):
+        if error_of_a_fit(tensor, rng) <= error:
+            return time.perf_counter() - began, starts
+    return np.inf, MOST_STARTS
+
+
+def error_of_a_fit(tensor: cp.Tensor, rng: np.random.Generator) -> float:
+    fit = cp.factorise([tensor], RANK, rng)
+    return cp.relative_error(tensor, fit.rows, fit.columns[0], fit.steps)
 
 
 def memory_of_a_fit(groups: int) -> list[str]:
@@ -55,7 +62,7 @@ def main() -> None:
     tensorly = importlib.import_module("tensorly")
     record = record_of(load(arguments.data, "LyonSchool"))
     tensor = record.contact_tensor()
-    ours = cp.factorise([tensor], RANK, rng)
+    typical = np.median([error_of_a_fit(tensor, rng) for _ in range(SEARCHES)])
 
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as fresh:
@@ -76,20 +83,15 @@ def main() -> None:
     )
     slow = time.perf_counter() - began
     error = np.linalg.norm(seen * (full - tensorly.cp_to_tensor(theirs))) / np.linalg.norm(full)
-    (fast,) = medians(lambda: seconds_to_reach(tensor, float(error), rng))
-    final = cp.relative_error(tensor, ours.rows, ours.columns[0], ours.steps)
-    header = [
-        f"tensorly, {arguments.iterations} iterations",
-        "Its error",
-        "Ours to that error",
-        "Ratio",
-        "Our final error",
-    ]
-    put_table(
-        "tensor",
-        header,
-        [[f"{slow:.0f} s", f"{error:.3f}", f"{fast:.3f} s", f"{slow / fast:,.0f}", f"{final:.3f}"]],
-    )
+    fast, starts = np.median([search(tensor, float(error), rng) for _ in range(SEARCHES)], axis=0)
+    row = {
+        f"tensorly, {arguments.iterations} iterations": f"{slow:.0f} s",
+        "Its error": f"{error:.4f}",
+        "Ours to that error": f"{fast:.2f} s, {starts:.0f} starts",
+        "Ratio": f"{slow / fast:,.0f}",
+        "Our error from one start": f"{typical:.4f}",
+    }
+    put_table("tensor", list(row), [list(row.values())])
 
 
 if __name__ == "__main__":

@@ -155,6 +155,8 @@ def _link_by_link(
     """Find only the first attempt on each link, and only where it could come in time."""
     slot = slot_of(int(spell.phase), index.length)
     found = _promising_ties(index, person, spell, slot, queue, shortlist)
+    for k in range(found):
+        prefetch(index.timelines, np.int64(index.ties[np.uint64(shortlist.entries[k])]["start"]))
     positions, searches = shortlist.times, 0
     for k in range(found):
         tie = index.ties[np.uint64(shortlist.entries[k])]
