@@ -21,7 +21,7 @@ from epifill.surrogates import factorisation as cp
 from epifill.surrogates.coarse import CoarseRecord
 
 RANK = 12
-SEARCHES, MOST_STARTS = 21, 500
+SEARCHES, MOST_STARTS = 50, 500
 
 
 def record_of(data: Contacts) -> CoarseRecord:
@@ -83,11 +83,11 @@ def main() -> None:
     )
     slow = time.perf_counter() - began
     error = np.linalg.norm(seen * (full - tensorly.cp_to_tensor(theirs))) / np.linalg.norm(full)
-    fast, starts = np.median([search(tensor, float(error), rng) for _ in range(SEARCHES)], axis=0)
+    fast, starts = np.mean([search(tensor, float(error), rng) for _ in range(SEARCHES)], axis=0)
     row = {
         f"tensorly, {arguments.iterations} iterations": f"{slow:.0f} s",
         "Its error": f"{error:.4f}",
-        "Ours to that error": f"{fast:.2f} s, {starts:.0f} starts",
+        "Ours to that error": f"{fast:.2f} s, {starts:.1f} starts",
         "Ratio": f"{slow / fast:,.0f}",
         "Our error from one start": f"{typical:.4f}",
     }

@@ -156,7 +156,7 @@ def _link_by_link(
     slot = slot_of(int(spell.phase), index.length)
     found = _promising_ties(index, person, spell, slot, queue, shortlist)
     for k in range(found):
-        prefetch(index.timelines, np.int64(index.ties[np.uint64(shortlist.entries[k])]["start"]))
+        prefetch(index.timelines, index.ties[np.uint64(shortlist.entries[k])]["start"])
     positions, searches = shortlist.times, 0
     for k in range(found):
         tie = index.ties[np.uint64(shortlist.entries[k])]
