@@ -110,9 +110,13 @@ def size_in_full(data: Contacts) -> int:
     return len(_packed(people | {"links": links, "timelines": _differences(data.timelines)}))
 
 
+def starts_as_json(text: bytes) -> bool:
+    return _decoded(text[:100]).lstrip().startswith("{")
+
+
 def is_backbone(text: bytes) -> bool:
-    return text[:100].lstrip().startswith(b"{") and bool(
-        re.search(rb'"format"\s*:\s*"epifill-backbone"', text)
+    return starts_as_json(text) and bool(
+        re.search(r'"format"\s*:\s*"epifill-backbone"', _decoded(text))
     )
 
 
@@ -129,6 +133,11 @@ def read(text: bytes, limits: Limits) -> Dataset:
     limits.enforce("max_people", len(document.people), "The backbone has too many people")
     limits.enforce("max_rows", sum(document.contacts), "The backbone stands for too many contacts")
     return _dataset_of(document)
+
+
+def _decoded(text: bytes) -> str:
+    """As `json.loads` will: Windows tools add a byte-order mark or save as UTF-16."""
+    return text.decode(json.detect_encoding(text), errors="replace")
 
 
 def _dataset_of(document: _Document) -> Dataset:

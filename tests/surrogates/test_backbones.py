@@ -178,6 +178,15 @@ def test_a_damaged_file_is_refused(backbone, change):
         backbone_file.read(json.dumps(document).encode(), Limits())
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_file_saved_again_on_windows_reads_the_same(backbone, encoding, tmp_path):
+    packed, path = backbone_file.written(backbone), tmp_path / "backbone.json"
+    longer_than_any_row = " " * 5 * Limits().max_line_bytes
+    path.write_text(gzip.decompress(packed).decode() + longer_than_any_row, encoding)
+    again = backbone_file.written(epifill.read(path))
+    assert json.loads(gzip.decompress(again)) == json.loads(gzip.decompress(packed))
+
+
 def test_side_information_is_stored_and_missing_people_are_added_too(backbone):
     stored = archive.from_bytes(archive.to_bytes(backbone))
     assert backbone_file.written(stored) == backbone_file.written(backbone)

@@ -13,6 +13,7 @@ from pathlib import PurePosixPath
 from typing import IO, Any
 
 from epifill.base.errors import InputError, quoted
+from epifill.contacts.backbone_file import starts_as_json
 from epifill.contacts.reading.context import TOO_MANY_BYTES, Context, File
 from epifill.contacts.reading.decoding import line_feeds
 from epifill.contacts.reading.spreadsheets import parquet_text, sheets_text
@@ -83,12 +84,13 @@ def _kind_of(head: bytes) -> str:
 
 def _read_text(name: str, stream: IO[bytes], context: Context) -> bytes:
     """Limits are checked piece by piece, so that a bomb is refused before it has grown."""
-    text, unbroken = io.BytesIO(), 0
+    text, unbroken, is_json = io.BytesIO(), 0, False
     while piece := stream.read(_PIECE):
         lines = line_feeds(piece) or piece.count(b"\r")
         context.spend("max_rows", lines, "The files have too many rows")
         context.spend("max_unpacked_bytes", len(piece), TOO_MANY_BYTES)
-        is_json = (text.getbuffer()[:1] or piece[:1]) == b"{"  # a backbone file is one line
+        if not text.tell():
+            is_json = starts_as_json(piece)  # a backbone file is one line
         unbroken = 0 if lines or is_json else unbroken + len(piece)
         context.limits.enforce(
             "max_line_bytes", unbroken // 4, f"{quoted(name)} has too long a line"
