@@ -50,7 +50,7 @@ def _unpack(
         context.read_as["containers"].append(kind)
     try:
         if kind == "text":
-            yield name, _read_text(name, whole, context)
+            yield name, _read_text(name, whole, context, is_json=starts_as_json(head))
         elif kind in _COMPRESSIONS:
             yield from _unpack(name, _COMPRESSIONS[kind][1](whole), part, context, depth + 1)
         elif kind == "parquet":
@@ -82,16 +82,14 @@ def _kind_of(head: bytes) -> str:
     return next((name for name, start in signatures.items() if re.match(start, head)), "text")
 
 
-def _read_text(name: str, stream: IO[bytes], context: Context) -> bytes:
+def _read_text(name: str, stream: IO[bytes], context: Context, *, is_json: bool) -> bytes:
     """Limits are checked piece by piece, so that a bomb is refused before it has grown."""
-    text, unbroken, is_json = io.BytesIO(), 0, False
+    text, unbroken = io.BytesIO(), 0
     while piece := stream.read(_PIECE):
         lines = line_feeds(piece) or piece.count(b"\r")
         context.spend("max_rows", lines, "The files have too many rows")
         context.spend("max_unpacked_bytes", len(piece), TOO_MANY_BYTES)
-        if not text.tell():
-            is_json = starts_as_json(piece)  # a backbone file is one line
-        unbroken = 0 if lines or is_json else unbroken + len(piece)
+        unbroken = 0 if lines or is_json else unbroken + len(piece)  # a backbone file is one line
         context.limits.enforce(
             "max_line_bytes", unbroken // 4, f"{quoted(name)} has too long a line"
         )
