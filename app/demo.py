@@ -8,7 +8,7 @@ from rich.table import Table
 
 import epifill
 from epifill.base.errors import EpifillError
-from epifill.contacts import writers
+from epifill.files import writers
 
 EPIDEMIC = {"model": "sir", "beta": 0.0004, "infectious_period": "3d"}
 

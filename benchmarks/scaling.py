@@ -13,10 +13,10 @@ from benchmarks.measure import medians, timed
 from benchmarks.memory import reset_peak, resident_bytes
 from benchmarks.validation.pages import put_table
 from epifill.base.seeds import Seed
-from epifill.contacts import archive
 from epifill.contacts.dataset import temporal
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
+from epifill.files import stored_form as archive
 from epifill.loss.people import RemovePeople
 from epifill.studies.warm_up import warm_up
 from epifill.surrogates.genois import WST

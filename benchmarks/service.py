@@ -12,8 +12,8 @@ from typing import Any
 
 import httpx
 
-from epifill.contacts import writers
 from epifill.contacts.dataset import Dataset
+from epifill.files import writers
 
 
 class Running:

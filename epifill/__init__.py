@@ -17,7 +17,7 @@ _HOMES = {
     "ReconstructionError": "epifill.base.errors",
     "ServiceError": "epifill.base.errors",
     "Client": "epifill.client.http",
-    "read": "epifill.contacts.reading",
+    "read": "epifill.files.reading",
     "synthetic_school": "epifill.contacts.synthetic",
     "estimate": "epifill.studies.local",
     "experiment": "epifill.studies.local",
@@ -42,8 +42,8 @@ __all__ = [
 if TYPE_CHECKING:
     from epifill.base.errors import EpifillError, InputError, ReconstructionError, ServiceError
     from epifill.client.http import Client
-    from epifill.contacts.reading import read
     from epifill.contacts.synthetic import synthetic_school
+    from epifill.files.reading import read
     from epifill.studies.local import estimate, experiment, simulate, transform
 
 

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from epifill.contacts.limits import Limits
+from epifill.files.limits import Limits
 from epifill.studies.size import JobLimits
 
 

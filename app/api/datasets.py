@@ -11,12 +11,12 @@ from pydantic import Field
 from app.api.dependencies import Limit, Offset, Owner, TheService
 from app.api.models import Dataset, Page, Preview
 from epifill.base.errors import InputError, quoted, suggestion
-from epifill.contacts import backbone_file, writers
-from epifill.contacts.backbone_file import PARTS
-from epifill.contacts.reading.assemble import Reading, read_dataset
-from epifill.contacts.reading.context import File
-from epifill.contacts.reading.options import ReadOptions
 from epifill.contacts.statistics import Statistics, statistics_of
+from epifill.files import backbone_file, writers
+from epifill.files.backbone_file import PARTS
+from epifill.files.reading.assemble import Reading, read_dataset
+from epifill.files.reading.context import File
+from epifill.files.reading.options import ReadOptions
 from epifill.store import datasets, jobs
 from worker.service import Service
 

@@ -8,9 +8,9 @@ from typing import Any, Generic, Self, TypeVar
 from pydantic import BaseModel, Field
 
 from epifill.client.models import DatasetInfo, JobInfo
-from epifill.contacts.reading.assemble import Reading
-from epifill.contacts.summary import Summary, summary_of
-from epifill.contacts.writers import contacts_text
+from epifill.files.reading.assemble import Reading
+from epifill.files.summary import Summary, summary_of
+from epifill.files.writers import contacts_text
 from epifill.store.rows import AnyRow
 from epifill.studies.size import JobSize
 

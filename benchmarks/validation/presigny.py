@@ -10,9 +10,9 @@ from benchmarks.datasets import load
 from benchmarks.measure import parser
 from benchmarks.validation.pages import panels, put_figure, put_table
 from epifill.contacts import fitness, graph
-from epifill.contacts.backbone_file import side_of
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.rebinning import rebinned
+from epifill.files.backbone_file import side_of
 from epifill.loss.backbone import Backbone
 from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from epifill.contacts.summary import Summary
+from epifill.files.summary import Summary
 
 
 class DatasetInfo(Summary):

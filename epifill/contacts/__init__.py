@@ -1,1 +1,1 @@
-"""The data model, its readers and writers, and its statistics."""
+"""The data model and its statistics."""

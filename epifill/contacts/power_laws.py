@@ -7,7 +7,7 @@ from scipy.special import softmax
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import kernel
 from epifill.base.draws import Stream, below, stream_from, uniform
-from epifill.contacts.side import PowerLaw
+from epifill.contacts.side_information import PowerLaw
 from epifill.contacts.timelines import Timelines
 
 LARGEST_VALUE = 10**6

@@ -8,7 +8,7 @@ import numpy as np
 from epifill.base.arrays import Bools, Floats, frozen
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
-from epifill.contacts.side import SideInformation
+from epifill.contacts.side_information import SideInformation
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,7 +10,7 @@ from epifill.contacts.clock import Clock
 from epifill.contacts.links import Links
 from epifill.contacts.outages import Locations, Outages
 from epifill.contacts.roster import Roster
-from epifill.contacts.side import SideInformation
+from epifill.contacts.side_information import SideInformation
 from epifill.contacts.timelines import Timelines
 
 

@@ -10,12 +10,12 @@ from pydantic import Field, model_validator
 
 from epifill.base.errors import InputError
 from epifill.contacts import fitness, power_laws
-from epifill.contacts.backbone_file import size_in_full
 from epifill.contacts.clock import distinct_steps
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable
-from epifill.contacts.side import SideInformation
+from epifill.contacts.side_information import SideInformation
 from epifill.contacts.temporal import Contacts
+from epifill.files.backbone_file import size_in_full
 from epifill.loss.base import Loss
 
 

@@ -8,9 +8,9 @@ from typing import Any, Self
 
 from sqlalchemy import Connection, delete, insert, select
 
-from epifill.contacts import archive
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.summary import summary_of
+from epifill.files import stored_form as archive
+from epifill.files.summary import summary_of
 from epifill.store import rows
 from epifill.store.database import Database
 from epifill.store.tables import dataset_parts, datasets, now

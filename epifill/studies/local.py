@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError
 from epifill.base.spec import explain
-from epifill.contacts.archive import content_hash
 from epifill.contacts.dataset import Dataset
+from epifill.files.stored_form import content_hash
 from epifill.studies.kinds import study_of
 from epifill.studies.results import EstimateResult, ExperimentResult, SimulateResult
 from epifill.studies.specs import JOB_SPEC

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field, PositiveFloat, PositiveInt
 
-from epifill.contacts.limits import Enforcing
+from epifill.files.limits import Enforcing
 
 
 class JobSize(BaseModel):

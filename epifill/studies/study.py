@@ -10,10 +10,10 @@ from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.base.units import HOUR
 from epifill.base.version import VERSION
-from epifill.contacts.archive import content_hash
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
 from epifill.epidemics.cost import completion
+from epifill.files.stored_form import content_hash
 from epifill.studies.results import Provenance, Result
 from epifill.studies.size import JobSize
 from epifill.studies.specs import BaseJob

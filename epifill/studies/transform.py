@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from epifill.base.arrays import Tree
-from epifill.contacts.archive import content_hash
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
+from epifill.files.stored_form import content_hash
 from epifill.studies.reconstruct import draw_surrogate
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import Reconstruct, Step, TransformSpec

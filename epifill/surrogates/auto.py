@@ -7,9 +7,9 @@ from pydantic import Field
 
 from epifill.base.errors import InputError
 from epifill.base.spec import DatasetId
-from epifill.contacts.backbone_file import parts_of
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
+from epifill.files.backbone_file import parts_of
 from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.survey import RescaledSurvey, Survey

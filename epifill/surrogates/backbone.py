@@ -12,13 +12,13 @@ from pydantic import Field
 from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError, quoted
 from epifill.contacts import fitness
-from epifill.contacts.backbone_file import Part, link_weights, parts_of, side_of
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
 from epifill.contacts.power_laws import bursts
 from epifill.contacts.roster import Roster
 from epifill.contacts.scatter import scatter
 from epifill.contacts.temporal import Contacts
+from epifill.files.backbone_file import Part, link_weights, parts_of, side_of
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.free_pairs import FreePairs
 from epifill.surrogates.transplant import with_the_unobserved

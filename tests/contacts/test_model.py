@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from epifill import InputError
-from epifill.contacts import archive
 from epifill.contacts.clock import Clock
 from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.population import Population, with_population
+from epifill.files import stored_form as archive
 from tests.support.records import assert_well_formed, record, timelines
 
 

@@ -12,10 +12,10 @@ import polars as pl
 import xlsxwriter
 
 import epifill
-from epifill.contacts.limits import Limits
-from epifill.contacts.reading.assemble import read_dataset
-from epifill.contacts.reading.context import File
-from epifill.contacts.reading.options import ReadOptions
+from epifill.files.limits import Limits
+from epifill.files.reading.assemble import read_dataset
+from epifill.files.reading.context import File
+from epifill.files.reading.options import ReadOptions
 
 SCHOOL = epifill.synthetic_school(groups=2, group_size=8, days=2, episodes_per_day=12, seed=4)
 MIDNIGHT = 1560384000  # 13 June 2019

@@ -9,8 +9,8 @@ import xlsxwriter
 import epifill
 from epifill import InputError
 from epifill.base.errors import LimitError
-from epifill.contacts import writers
-from epifill.contacts.archive import content_hash
+from epifill.files import writers
+from epifill.files.stored_form import content_hash
 from tests.reading.forms import read
 from tests.support.records import timelines
 

@@ -1,6 +1,6 @@
 """The requests that most service tests make."""
 
-from epifill.contacts import writers
+from epifill.files import writers
 
 
 def files_of(data):

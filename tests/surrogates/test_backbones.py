@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 import epifill
-from epifill.contacts import archive, backbone_file, fitness, graph, power_laws
+from epifill.contacts import fitness, graph, power_laws
 from epifill.contacts.episodes import EpisodeTable
-from epifill.contacts.limits import Limits
 from epifill.contacts.links import Links
 from epifill.contacts.rebinning import rebinned
-from epifill.contacts.side import PowerLaw
+from epifill.contacts.side_information import PowerLaw
+from epifill.files import backbone_file
+from epifill.files import stored_form as archive
+from epifill.files.limits import Limits
 from epifill.loss.backbone import Backbone
 from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
 from tests.support.http import refusal

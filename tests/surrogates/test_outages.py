@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import epifill
-from epifill.contacts import archive
 from epifill.contacts.rebinning import rebinned
 from epifill.contacts.statistics import statistics_of
 from epifill.contacts.synthetic import with_locations
+from epifill.files import stored_form as archive
 from epifill.loss.people import RemovePeople
 from epifill.loss.times import MaskTimes
 from epifill.surrogates import factorisation

@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from epifill.base.errors import InputError, examples, quoted
-from epifill.contacts.reading import evidence
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.evidence import Column
-from epifill.contacts.reading.filters import conditions_of
-from epifill.contacts.reading.names import roles_by_name, stem_and_unit
-from epifill.contacts.reading.table import Roles, Sample, stated_roles
+from epifill.files.reading import evidence
+from epifill.files.reading.context import Context
+from epifill.files.reading.evidence import Column
+from epifill.files.reading.filters import conditions_of
+from epifill.files.reading.names import roles_by_name, stem_and_unit
+from epifill.files.reading.rows_by_role import Roles, Sample, stated_roles
 
 ROLES = ("t", "i", "j", "w", "start", "end", "duration", "date", "day", "group_i", "group_j")
 _CLEAR_LEAD = 0.2

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from epifill.base.errors import InputError
-from epifill.contacts import backbone_file
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.limits import Limits
-from epifill.contacts.reading.context import Context, File
-from epifill.contacts.reading.filters import kept
-from epifill.contacts.reading.gaps import locations_of, outages_of
-from epifill.contacts.reading.ids import Coded, coded, placeholders, recoded
-from epifill.contacts.reading.options import ReadOptions
-from epifill.contacts.reading.people import groups_in_rows, listing_of, roster_of
-from epifill.contacts.reading.roles import contact_roles
-from epifill.contacts.reading.table import FoundBackbone, table_of
-from epifill.contacts.reading.timed import contacts_of
-from epifill.contacts.reading.times import TimeReader
-from epifill.contacts.reading.untimed import network_of
+from epifill.files import backbone_file
+from epifill.files.limits import Limits
+from epifill.files.reading.context import Context, File
+from epifill.files.reading.filters import kept
+from epifill.files.reading.gaps import locations_of, outages_of
+from epifill.files.reading.ids import Coded, coded, placeholders, recoded
+from epifill.files.reading.options import ReadOptions
+from epifill.files.reading.people import groups_in_rows, listing_of, roster_of
+from epifill.files.reading.roles import contact_roles
+from epifill.files.reading.rows_by_role import FoundBackbone, table_of
+from epifill.files.reading.timed import contacts_of
+from epifill.files.reading.times import TimeReader
+from epifill.files.reading.untimed import network_of
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
 from epifill.contacts.outages import Locations, Outages
 from epifill.contacts.roster import Roster
-from epifill.contacts.side import PowerLaw, SideInformation
+from epifill.contacts.side_information import PowerLaw, SideInformation
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines

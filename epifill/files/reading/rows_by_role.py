@@ -9,12 +9,12 @@ import polars as pl
 
 from epifill.base.arrays import Bools
 from epifill.base.errors import InputError, quoted, suggestion
-from epifill.contacts import backbone_file
-from epifill.contacts.reading.containers import texts_in
-from epifill.contacts.reading.context import Context, File
-from epifill.contacts.reading.decoding import normalised
-from epifill.contacts.reading.names import stem_and_unit
-from epifill.contacts.reading.sheet import Sheet
+from epifill.files import backbone_file
+from epifill.files.reading.containers import texts_in
+from epifill.files.reading.context import Context, File
+from epifill.files.reading.decoding import normalised
+from epifill.files.reading.names import stem_and_unit
+from epifill.files.reading.sheet import Sheet
 
 _SAMPLE_BYTES = 2**17
 

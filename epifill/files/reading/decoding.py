@@ -7,7 +7,7 @@ import charset_normalizer
 import numpy as np
 
 from epifill.base.errors import InputError, quoted
-from epifill.contacts.reading.context import Context
+from epifill.files.reading.context import Context
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,11 +8,11 @@ import numpy as np
 
 from epifill.base.arrays import Ints
 from epifill.base.errors import InputError, examples, quoted
-from epifill.contacts.reading.context import Context, File
-from epifill.contacts.reading.ids import Coded, coded, natural_order, tidied
-from epifill.contacts.reading.names import roles_by_name
-from epifill.contacts.reading.table import Roles, Sample, Table, stated_roles, table_of
 from epifill.contacts.roster import NO_GROUP, Roster
+from epifill.files.reading.context import Context, File
+from epifill.files.reading.ids import Coded, coded, natural_order, tidied
+from epifill.files.reading.names import roles_by_name
+from epifill.files.reading.rows_by_role import Roles, Sample, Table, stated_roles, table_of
 
 _YES = {"1", "true", "yes", "y", "t", "x", "oui", "ja", "vrai", "wahr"}
 _NO = {"0", "false", "no", "n", "f", "", "non", "nein", "faux", "falsch"}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from epifill.base.errors import InputError
-from epifill.contacts.reading.cells import DATE, NUMBER
+from epifill.files.reading.cells import DATE, NUMBER
 
 NAMES = {"\t": "tab", ";": ";", ",": ",", "|": "|", " ": "space"}
 _SAMPLE_LINES = 300

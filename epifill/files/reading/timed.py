@@ -9,13 +9,13 @@ from epifill.base.arrays import Floats, Ints, pieces, positions_within
 from epifill.base.errors import InputError
 from epifill.base.units import DAY, spoken
 from epifill.contacts.clock import MOST_STEPS, Clock
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.evidence import UNIX_ERA
-from epifill.contacts.reading.grid import Grid, detected_step, grid_of, link_gaps
-from epifill.contacts.reading.table import Table
-from epifill.contacts.reading.times import TimeReader
 from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
+from epifill.files.reading.context import Context
+from epifill.files.reading.evidence import UNIX_ERA
+from epifill.files.reading.grid import Grid, detected_step, grid_of, link_gaps
+from epifill.files.reading.rows_by_role import Table
+from epifill.files.reading.times import TimeReader
 
 _USUAL_STEP, _SECOND = 20_000, 1000
 _LONGEST_INTERVAL = 2_000_000

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from epifill.base.arrays import Floats
-from epifill.contacts.reading.cells import MOMENT, NUMBER, WHOLE
+from epifill.files.reading.cells import MOMENT, NUMBER, WHOLE
 
 UNIX_ERA = 6e8
 

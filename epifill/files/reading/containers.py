@@ -13,10 +13,10 @@ from pathlib import PurePosixPath
 from typing import IO, Any
 
 from epifill.base.errors import InputError, quoted
-from epifill.contacts.backbone_file import starts_as_json
-from epifill.contacts.reading.context import TOO_MANY_BYTES, Context, File
-from epifill.contacts.reading.decoding import line_feeds
-from epifill.contacts.reading.spreadsheets import parquet_text, sheets_text
+from epifill.files.backbone_file import starts_as_json
+from epifill.files.reading.context import TOO_MANY_BYTES, Context, File
+from epifill.files.reading.decoding import line_feeds
+from epifill.files.reading.spreadsheets import parquet_text, sheets_text
 
 _PIECE, _DEEPEST = 2**22, 4
 _COMPRESSIONS: dict[str, tuple[bytes, Any]] = {

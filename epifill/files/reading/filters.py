@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epifill.base.errors import InputError, quoted
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.numbers import numbers_in
-from epifill.contacts.reading.table import Table
+from epifill.files.reading.context import Context
+from epifill.files.reading.numbers import numbers_in
+from epifill.files.reading.rows_by_role import Table
 
 _TESTS = {
     "<=": operator.le,

@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from epifill.base.errors import InputError, quoted
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.decoding import line_feeds
-from epifill.contacts.reading.dialect import NAMES, dialect_of
-from epifill.contacts.reading.header import top_of
+from epifill.files.reading.context import Context
+from epifill.files.reading.decoding import line_feeds
+from epifill.files.reading.dialect import NAMES, dialect_of
+from epifill.files.reading.header import top_of
 
 _HEAD_BYTES, _BLOCK_BYTES = 2**18, 2**24
 _SAMPLE_SLICES = 16

@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from epifill.contacts.reading.cells import is_quantity
-from epifill.contacts.reading.dialect import Dialect
-from epifill.contacts.reading.names import is_known
+from epifill.files.reading.cells import is_quantity
+from epifill.files.reading.dialect import Dialect
+from epifill.files.reading.names import is_known
 
 Row = tuple[int, list[str]]
 

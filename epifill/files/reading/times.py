@@ -7,11 +7,11 @@ import polars as pl
 
 from epifill.base.arrays import Floats
 from epifill.base.units import DAY, SECONDS_IN
-from epifill.contacts.reading.cells import MOMENT
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.dates import seconds_of_dates
-from epifill.contacts.reading.numbers import numbers_in
-from epifill.contacts.reading.table import Table
+from epifill.files.reading.cells import MOMENT
+from epifill.files.reading.context import Context
+from epifill.files.reading.dates import seconds_of_dates
+from epifill.files.reading.numbers import numbers_in
+from epifill.files.reading.rows_by_role import Table
 
 UNITS = SECONDS_IN | {"us": 1e-6, "ns": 1e-9, "step": 1.0, "spreadsheet": DAY}
 _SPREADSHEET_1970 = 25569

@@ -12,10 +12,10 @@ from pydantic import ValidationError
 from epifill.base.errors import InputError
 from epifill.base.spec import explain
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.limits import Limits
-from epifill.contacts.reading.assemble import read_dataset
-from epifill.contacts.reading.context import File
-from epifill.contacts.reading.options import ReadOptions
+from epifill.files.limits import Limits
+from epifill.files.reading.assemble import read_dataset
+from epifill.files.reading.context import File
+from epifill.files.reading.options import ReadOptions
 
 AnyPath = str | PathLike[str]
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
-from epifill.contacts.limits import Limits
-from epifill.contacts.reading.options import ReadOptions
+from epifill.files.limits import Limits
+from epifill.files.reading.options import ReadOptions
 
 TOO_MANY_BYTES = "The files unpack to too many bytes"
 

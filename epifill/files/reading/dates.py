@@ -5,9 +5,9 @@ import polars as pl
 
 from epifill.base.arrays import Floats
 from epifill.base.units import DAY
-from epifill.contacts.reading.cells import MONTHS
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.table import Table
+from epifill.files.reading.cells import MONTHS
+from epifill.files.reading.context import Context
+from epifill.files.reading.rows_by_role import Table
 
 _PATTERN = (
     r"^(?:(?<a>\d{1,4})(?<mark>[-/. ])(?<b>\d\d?|[a-z]{3,9})[-/. ](?<c>\d{4}|\d\d?))?[t ,_]*"

@@ -11,9 +11,9 @@ import polars as pl
 
 from epifill.base.arrays import Bools, Ints, pieces
 from epifill.base.errors import examples
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.numbers import BLANKS
-from epifill.contacts.reading.table import Table
+from epifill.files.reading.context import Context
+from epifill.files.reading.numbers import BLANKS
+from epifill.files.reading.rows_by_role import Table
 
 _WHOLE_AS_DECIMAL = re.compile(r"(-?\d+)[.,]0+")
 _DECIMAL = re.compile(r"\d+[.,]\d*[1-9]\d*")

@@ -7,13 +7,13 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError, examples
 from epifill.contacts.outages import Locations, Outages
-from epifill.contacts.reading.context import Context, File
-from epifill.contacts.reading.evidence import Column
-from epifill.contacts.reading.ids import coded, tidied
-from epifill.contacts.reading.names import roles_by_name
-from epifill.contacts.reading.table import Roles, Sample, Table, stated_roles, table_of
-from epifill.contacts.reading.times import TimeReader
 from epifill.contacts.temporal import Contacts
+from epifill.files.reading.context import Context, File
+from epifill.files.reading.evidence import Column
+from epifill.files.reading.ids import coded, tidied
+from epifill.files.reading.names import roles_by_name
+from epifill.files.reading.rows_by_role import Roles, Sample, Table, stated_roles, table_of
+from epifill.files.reading.times import TimeReader
 
 
 def outages_of(

@@ -7,11 +7,11 @@ from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError, examples, quoted
 from epifill.base.units import to_seconds
 from epifill.contacts.links import Links
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.table import Table
-from epifill.contacts.reading.times import TimeReader
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
+from epifill.files.reading.context import Context
+from epifill.files.reading.rows_by_role import Table
+from epifill.files.reading.times import TimeReader
 
 
 def network_of(table: Table, roster: Roster, i: Ints, j: Ints, context: Context) -> Network:

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from epifill.contacts import backbone_file
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
+from epifill.files import backbone_file
 
 
 class BackboneSummary(BaseModel):

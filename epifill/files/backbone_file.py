@@ -15,14 +15,14 @@ from epifill.base.errors import InputError
 from epifill.base.spec import explain
 from epifill.contacts.clock import MOST_STEPS, Clock
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.limits import Limits
 from epifill.contacts.links import Links
 from epifill.contacts.power_laws import LARGEST_VALUE
 from epifill.contacts.roster import Roster
-from epifill.contacts.side import PowerLaw, SideInformation
+from epifill.contacts.side_information import PowerLaw, SideInformation
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
+from epifill.files.limits import Limits
 
 VERSION = 1
 Part = Literal["timelines", "groups", "activities", "weights", "durations"]

@@ -11,7 +11,7 @@ import polars as pl
 import polars.selectors as cs
 
 from epifill.base.errors import InputError, quoted, suggestion
-from epifill.contacts.reading.context import TOO_MANY_BYTES, Context
+from epifill.files.reading.context import TOO_MANY_BYTES, Context
 
 _SHEETS_FOR = {"contacts": "contact|edge|tij", "people": "people|person|node|meta|roster|particip"}
 _NOTES = re.compile("read_?me|notes?$|info$|about|legend|licen[cs]e|codebook", re.IGNORECASE)

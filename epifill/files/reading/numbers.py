@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from epifill.base.arrays import Floats
-from epifill.contacts.reading.context import Context
-from epifill.contacts.reading.table import Table
+from epifill.files.reading.context import Context
+from epifill.files.reading.rows_by_role import Table
 
 BLANKS = ["", "na", "n/a", "nan", "null", "none", "#n/a"]
 _GROUPED = r"^[-+]?[1-9]\d{0,2}(MARK\d{3})+$"
