@@ -11,7 +11,7 @@ from benchmarks.validation.pages import put_table
 from epifill.contacts.rebinning import rebinned
 from epifill.contacts.temporal import Contacts
 from epifill.loss.backbone import Backbone
-from epifill.surrogates.backbone import OriginalActivities
+from epifill.surrogates.backbone.methods import OriginalActivities
 
 
 def round_trip(data: Contacts) -> None:

@@ -22,8 +22,8 @@ from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.timing import timing_of
 from epifill.loss.people import RemovePeople
-from epifill.surrogates.genois import WST
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.genois.methods import WST
+from epifill.surrogates.transplant.method import Transplant
 
 PER_CONTACT = ((0.002, 5.0), (0.008, 1.45), (0.05, 2.0), (0.3, 1.0))
 SIS_STEPS = 200_000

@@ -19,8 +19,8 @@ from epifill.epidemics.spec import Epidemic
 from epifill.files import stored_form as archive
 from epifill.loss.people import RemovePeople
 from epifill.studies.warm_up import warm_up
-from epifill.surrogates.genois import WST
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.genois.methods import WST
+from epifill.surrogates.transplant.method import Transplant
 
 SCALES = (1, 10, 100)
 TASKS = {

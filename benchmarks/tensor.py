@@ -17,8 +17,8 @@ from benchmarks.memory import reset_peak, resident_bytes
 from benchmarks.validation.pages import put_table
 from epifill.contacts.temporal import Contacts
 from epifill.loss.times import MaskTimes
-from epifill.surrogates import factorisation as cp
-from epifill.surrogates.coarse import CoarseRecord
+from epifill.surrogates.outages import factorisation as cp
+from epifill.surrogates.outages.coarse_record import CoarseRecord
 
 RANK = 12
 SEARCHES, MOST_STARTS = 50, 500

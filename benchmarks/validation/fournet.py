@@ -16,7 +16,7 @@ from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset, aggregated
 from epifill.contacts.population import Population, with_population
 from epifill.loss.egoref import EgoRef
-from epifill.surrogates.survey import RescaledSurvey, Survey
+from epifill.surrogates.survey.methods import RescaledSurvey, Survey
 
 DRAWS = 200
 RATIOS = (30, 50, 70, 100, 150, 200, 300)

@@ -9,12 +9,13 @@ import epifill
 from benchmarks.datasets import load
 from benchmarks.measure import parser
 from benchmarks.validation.pages import panels, put_figure, put_table
-from epifill.contacts import fitness, graph
+from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.rebinning import rebinned
 from epifill.files.backbone_file import side_of
 from epifill.loss.backbone import Backbone
-from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
+from epifill.surrogates.backbone import fitness
+from epifill.surrogates.backbone.methods import OriginalActivities, RandomTies, RecomputedActivities
 
 FRACTIONS = (0.4, 0.1, 0.05)
 FILTERS: Any = ("tb", "st", "gst")

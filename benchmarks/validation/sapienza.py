@@ -17,7 +17,7 @@ from epifill.contacts.rebinning import rebinned
 from epifill.contacts.synthetic import with_locations
 from epifill.contacts.temporal import Contacts
 from epifill.loss.times import MaskTimes
-from epifill.surrogates.ntf import NTF
+from epifill.surrogates.outages.ntf import NTF
 
 REPEATS = 10
 SEEDS = range(REPEATS)

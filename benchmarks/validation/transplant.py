@@ -10,7 +10,7 @@ import epifill
 from benchmarks.datasets import FILES, load, standard_epidemic
 from benchmarks.measure import parser
 from benchmarks.validation.pages import put_table
-from epifill.surrogates import individuality
+from epifill.surrogates.transplant import individuality
 
 GAINS = (0.0, 1.0, 1.5, 1.75, 2.0, 2.5)
 

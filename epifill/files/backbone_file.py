@@ -16,13 +16,13 @@ from epifill.base.spec import explain
 from epifill.contacts.clock import MOST_STEPS, Clock
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
-from epifill.contacts.power_laws import LARGEST_VALUE
 from epifill.contacts.roster import Roster
 from epifill.contacts.side_information import PowerLaw, SideInformation
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.files.limits import Limits
+from epifill.surrogates.backbone.power_laws import LARGEST_VALUE
 
 VERSION = 1
 Part = Literal["timelines", "groups", "activities", "weights", "durations"]

@@ -9,7 +9,6 @@ from numpy.random import Generator
 from pydantic import Field, model_validator
 
 from epifill.base.errors import InputError
-from epifill.contacts import fitness, power_laws
 from epifill.contacts.clock import distinct_steps
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable
@@ -17,6 +16,7 @@ from epifill.contacts.side_information import SideInformation
 from epifill.contacts.temporal import Contacts
 from epifill.files.backbone_file import size_in_full
 from epifill.loss.base import Loss
+from epifill.surrogates.backbone import fitness, power_laws
 
 
 class Backbone(Loss):

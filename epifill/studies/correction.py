@@ -19,7 +19,7 @@ from epifill.studies.rhythm import rhythm_warnings
 from epifill.studies.series import Collected, Draw, Series
 from epifill.studies.specs import EstimateSpec
 from epifill.surrogates.base import Aids, Builder
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.transplant.method import Transplant
 
 _RESAMPLES = 48
 _REFERENCE_SURROGATES = 24

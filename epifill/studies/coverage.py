@@ -16,7 +16,7 @@ from epifill.studies import intervals
 from epifill.studies.results import Intervals, Score
 from epifill.studies.scores import sample_of
 from epifill.studies.series import Collected, Series
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.transplant.method import Transplant
 
 # Every repeat pays for these, so they are fewer than in an estimate.
 _RESAMPLES, _SURROGATES = 24, 12

@@ -22,7 +22,7 @@ from epifill.studies.study import Finished
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Method
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.transplant.method import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
 _ANYONE = {"first_case": None, "first_group": None}

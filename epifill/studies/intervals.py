@@ -18,7 +18,7 @@ from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 from epifill.loss.people import hide
 from epifill.studies.results import Intervals
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.transplant.method import Transplant
 
 LEAST_OBSERVED = 4
 MEASURES = ("mean_size", "p_large", "mean_large_size", "prevalence")

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field, TypeAdapter
 
 from epifill.epidemics.outcome import AnyOutcome
 from epifill.studies.tables import rows_of
-from epifill.surrogates.components import Factorisation
+from epifill.surrogates.outages.components import Factorisation
 
 if TYPE_CHECKING:
     from polars import DataFrame

@@ -13,7 +13,7 @@ from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import SimulateSpec
 from epifill.studies.study import Finished
 from epifill.studies.thresholds import thresholds_of
-from epifill.surrogates.survey import Survey, Weigher
+from epifill.surrogates.survey.methods import Survey, Weigher
 
 
 class Simulation(SeriesStudy[SimulateSpec]):

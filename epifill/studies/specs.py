@@ -16,7 +16,7 @@ from epifill.loss.rebin import Rebin
 from epifill.loss.shuffle import Shuffle
 from epifill.loss.times import MaskTimes
 from epifill.surrogates.auto import Auto
-from epifill.surrogates.table import AnyMethod
+from epifill.surrogates.registry import AnyMethod
 
 # An SIS run averages over a long time, so it costs and tells as much as many outbreaks.
 _OUTBREAKS_AN_SIS_RUN = 50

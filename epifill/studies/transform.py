@@ -10,7 +10,7 @@ from epifill.studies.reconstruct import draw_surrogate
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import Reconstruct, Step, TransformSpec
 from epifill.studies.study import Finished, Study
-from epifill.surrogates.components import Factorisation
+from epifill.surrogates.outages.components import Factorisation
 
 # Steps on up to this many contacts are rehearsed at submission, to refuse what would fail.
 _QUICK_TO_REHEARSE = 1_000_000

@@ -1,1 +1,1 @@
-"""Reconstruction methods, one module for each family."""
+"""Reconstruction methods, one package for each family."""

@@ -10,10 +10,10 @@ from epifill.base.spec import DatasetId
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
 from epifill.files.backbone_file import parts_of
-from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
+from epifill.surrogates.backbone.methods import OriginalActivities, RandomTies, RecomputedActivities
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
-from epifill.surrogates.survey import RescaledSurvey, Survey
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.survey.methods import RescaledSurvey, Survey
+from epifill.surrogates.transplant.method import Transplant
 
 
 class Auto(Method):

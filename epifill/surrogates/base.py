@@ -10,7 +10,7 @@ from numpy.random import Generator
 from epifill.base.arrays import Tree
 from epifill.base.spec import Spec
 from epifill.contacts.dataset import Dataset
-from epifill.surrogates.components import Factorisation
+from epifill.surrogates.outages.components import Factorisation
 
 
 def _ignore(progress: float) -> None:

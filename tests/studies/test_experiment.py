@@ -6,7 +6,7 @@ from scipy.stats import wasserstein_distance
 
 import epifill
 from epifill.studies import series
-from epifill.surrogates.genois import WT
+from epifill.surrogates.genois.methods import WT
 from tests.support.records import record
 
 EPIDEMIC = {"beta": 4e-4, "mu": 4e-6}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import epifill
-from epifill.contacts import fitness, graph, power_laws
+from epifill.contacts import graph
 from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.links import Links
 from epifill.contacts.rebinning import rebinned
@@ -16,7 +16,8 @@ from epifill.files import backbone_file
 from epifill.files import stored_form as archive
 from epifill.files.limits import Limits
 from epifill.loss.backbone import Backbone
-from epifill.surrogates.backbone import OriginalActivities, RandomTies, RecomputedActivities
+from epifill.surrogates.backbone import fitness, power_laws
+from epifill.surrogates.backbone.methods import OriginalActivities, RandomTies, RecomputedActivities
 from tests.support.http import refusal
 from tests.support.records import assert_well_formed, timelines
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from epifill.surrogates import factorisation as cp
-from epifill.surrogates.components import above_otsu, member_links
+from epifill.surrogates.outages import factorisation as cp
+from epifill.surrogates.outages.components import above_otsu, member_links
 
 
 def planted(seed=0):

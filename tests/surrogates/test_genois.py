@@ -8,9 +8,9 @@ import epifill
 from benchmarks.datasets import standard_epidemic
 from epifill.contacts.episodes import Episodes, EpisodeTable, draw_timelines
 from epifill.contacts.graph import density, transitivity
-from epifill.contacts.scatter import scatter
 from epifill.loss.people import RemovePeople
-from epifill.surrogates.genois import WS, WST, WT, W, Zero
+from epifill.surrogates.genois.methods import WS, WST, WT, W, Zero
+from epifill.surrogates.uniform_timelines import scatter
 from tests.support.records import assert_well_formed, record, timelines
 from tests.support.statistics import SIGNIFICANCE
 

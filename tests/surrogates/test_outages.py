@@ -8,11 +8,11 @@ from epifill.contacts.synthetic import with_locations
 from epifill.files import stored_form as archive
 from epifill.loss.people import RemovePeople
 from epifill.loss.times import MaskTimes
-from epifill.surrogates import factorisation
-from epifill.surrogates.coarse import CoarseRecord
-from epifill.surrogates.components import towards_group_means
-from epifill.surrogates.ntf import JNTF, NTF
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.outages import factorisation
+from epifill.surrogates.outages.coarse_record import CoarseRecord
+from epifill.surrogates.outages.components import towards_group_means
+from epifill.surrogates.outages.ntf import JNTF, NTF
+from epifill.surrogates.transplant.method import Transplant
 from tests.support.http import files_of, refusal
 from tests.support.processes import wait_for
 from tests.support.records import assert_well_formed

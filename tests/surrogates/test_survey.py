@@ -4,12 +4,13 @@ import pytest
 
 import epifill
 from benchmarks.validation.fournet import error, known, survey_of
-from epifill.contacts import graph, weights
+from epifill.contacts import graph
 from epifill.contacts.dataset import aggregated
 from epifill.contacts.statistics import statistics_of
 from epifill.loss.egoref import EgoRef
 from epifill.surrogates.base import Aids
-from epifill.surrogates.survey import RescaledSurvey, Survey
+from epifill.surrogates.survey import weights
+from epifill.surrogates.survey.methods import RescaledSurvey, Survey
 from tests.support.http import refusal
 from tests.support.records import assert_well_formed, record, timelines
 

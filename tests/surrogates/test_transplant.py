@@ -8,8 +8,8 @@ from benchmarks.datasets import standard_epidemic
 from epifill.contacts import graph
 from epifill.contacts.population import Population, with_population
 from epifill.loss.people import hide
-from epifill.surrogates.individuality import stay_chances
-from epifill.surrogates.transplant import Transplant
+from epifill.surrogates.transplant.individuality import stay_chances
+from epifill.surrogates.transplant.method import Transplant
 from tests.support.records import assert_well_formed, random_record, record, timelines
 
 

@@ -11,17 +11,17 @@ from pydantic import Field
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError, quoted
-from epifill.contacts import fitness
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
-from epifill.contacts.power_laws import bursts
 from epifill.contacts.roster import Roster
-from epifill.contacts.scatter import scatter
 from epifill.contacts.temporal import Contacts
 from epifill.files.backbone_file import Part, link_weights, parts_of, side_of
+from epifill.surrogates.backbone import fitness
+from epifill.surrogates.backbone.free_pairs import FreePairs
+from epifill.surrogates.backbone.power_laws import bursts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
-from epifill.surrogates.free_pairs import FreePairs
-from epifill.surrogates.transplant import with_the_unobserved
+from epifill.surrogates.transplant.method import with_the_unobserved
+from epifill.surrogates.uniform_timelines import scatter
 
 Timeline = Literal["poisson", "btl_poisson", "stats", "btl_stats"]
 Ties = Callable[[Generator], tuple[Links, Ints]]

@@ -4,7 +4,12 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from epifill.surrogates import auto, backbone, genois, ntf, survey, transplant
+from epifill.surrogates import auto
+from epifill.surrogates.backbone import methods as backbone
+from epifill.surrogates.genois import methods as genois
+from epifill.surrogates.outages import ntf
+from epifill.surrogates.survey import methods as survey
+from epifill.surrogates.transplant import method as transplant
 
 # fmt: off
 _Methods = (

@@ -7,7 +7,7 @@ from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, below, stream_from, uniform
 from epifill.contacts.roster import Roster
-from epifill.surrogates.donors import Copies
+from epifill.surrogates.transplant.donors import Copies
 
 
 def mixed(

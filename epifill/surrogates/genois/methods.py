@@ -15,13 +15,13 @@ from epifill.base.arrays import Bools, Ints
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
 from epifill.contacts.roster import Roster
-from epifill.contacts.scatter import scatter
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
-from epifill.surrogates.failures import NoLinkStatistics
-from epifill.surrogates.wiring import Wiring
+from epifill.surrogates.genois.failures import NoLinkStatistics
+from epifill.surrogates.genois.wiring import Wiring
+from epifill.surrogates.uniform_timelines import scatter
 
 TimelineSource = Callable[[int, Generator], Timelines]
 """Draws that many timelines, in active time."""

@@ -16,17 +16,17 @@ from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.links import Links
 from epifill.contacts.rebinning import steps_in
 from epifill.contacts.temporal import Contacts
-from epifill.surrogates import factorisation as cp
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Learning, Method
-from epifill.surrogates.coarse import CoarseRecord
-from epifill.surrogates.components import (
+from epifill.surrogates.outages import factorisation as cp
+from epifill.surrogates.outages.coarse_record import CoarseRecord
+from epifill.surrogates.outages.components import (
     Component,
     Factorisation,
     above_otsu,
     member_links,
     towards_group_means,
 )
-from epifill.surrogates.transplant import with_the_unobserved
+from epifill.surrogates.transplant.method import with_the_unobserved
 
 _MOST_PEOPLE, _MOST_STEPS, _HIGHEST_RANK = 5000, 20_000, 30
 _CONSISTENT, _TRIES_A_RANK = 85, 5

@@ -12,7 +12,7 @@ from epifill.base.errors import examples, quoted
 from epifill.contacts.graph import density, triangles_and_triples
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import Roster
-from epifill.surrogates.failures import GroupIsolated, GroupUnobserved, LinksExhausted
+from epifill.surrogates.genois.failures import GroupIsolated, GroupUnobserved, LinksExhausted
 
 _NOBODY = -1
 

@@ -10,14 +10,14 @@ from pydantic import Field, model_validator
 from epifill.base.arrays import Floats
 from epifill.base.errors import InputError
 from epifill.base.spec import DatasetId
-from epifill.contacts import weights
 from epifill.contacts.dataset import Dataset, aggregated, temporal
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
-from epifill.surrogates.survey_links import SurveyWiring, measured_density, sampled_density
+from epifill.surrogates.survey import weights
+from epifill.surrogates.survey.links import SurveyWiring, measured_density, sampled_density
 
 LOWER_BOUND = (
     "A survey misses most links, so this estimate is a lower bound. To fix that, measure the "

@@ -14,10 +14,10 @@ from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
-from epifill.surrogates.donors import Donors
-from epifill.surrogates.individuality import stay_chances
-from epifill.surrogates.mixing import mixed
-from epifill.surrogates.stand_ins import StandIns
+from epifill.surrogates.outages.stand_ins import StandIns
+from epifill.surrogates.transplant.donors import Donors
+from epifill.surrogates.transplant.individuality import stay_chances
+from epifill.surrogates.transplant.mixing import mixed
 
 
 class Transplant(Method):

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from epifill.base.arrays import Bools, Ints, offsets_of, positions_within
 from epifill.contacts.rebinning import rebinned
 from epifill.contacts.temporal import Contacts
-from epifill.surrogates.factorisation import Tensor, masked
+from epifill.surrogates.outages.factorisation import Tensor, masked
 
 
 class CoarseRecord:

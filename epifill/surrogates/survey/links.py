@@ -16,7 +16,7 @@ from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import NO_GROUP, Roster
-from epifill.surrogates.wiring import Mixing, grow
+from epifill.surrogates.genois.wiring import Mixing, grow
 
 _MOST_GROUPS = 3000
 

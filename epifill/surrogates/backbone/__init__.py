@@ -1,0 +1,1 @@
+"""Backbones, by the methods of Presigny, Holme and Barrat (2021)."""

@@ -1,0 +1,1 @@
+"""Surveys and diaries, by the methods of Fournet and Barrat (2017)."""

@@ -1,0 +1,1 @@
+"""Missing people get copies of observed people's links. See docs/transplant.md."""
