@@ -15,8 +15,8 @@ from benchmarks.validation.pages import put_table
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
-from epifill.epidemics import sis
-from epifill.epidemics.disease import disease_at
+from epifill.epidemics.kernels import sis_quasi_stationary as sis
+from epifill.epidemics.kernels.parameters import disease_at
 from epifill.epidemics.outcome import mean_and_error
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic

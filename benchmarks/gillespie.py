@@ -11,7 +11,7 @@ import numpy as np
 from epifill.base.arrays import Bools, Ints
 from epifill.base.compiled import kernel
 from epifill.contacts.temporal import Contacts
-from epifill.epidemics.index import in_time_order
+from epifill.epidemics.kernels.contacts_by_person import in_time_order
 
 _UNTIL_EXTINCTION = 10**8
 

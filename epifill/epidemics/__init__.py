@@ -1,1 +1,1 @@
-"""Disease models, the kernels that run them, and their outcomes."""
+"""What a user asks for (an epidemic) and what they get (an outcome)."""

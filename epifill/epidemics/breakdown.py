@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from epifill.contacts.roster import Roster
-from epifill.epidemics.details import CURVE_POINTS, CURVES, level_grid
+from epifill.epidemics.kernels.details import CURVE_POINTS, CURVES, level_grid
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 

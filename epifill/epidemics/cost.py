@@ -1,8 +1,8 @@
 """Rough running times, which only decide how a job is cut into chunks."""
 
 from epifill.contacts.dataset import Dataset
-from epifill.epidemics.disease import disease_at
 from epifill.epidemics.endemic import attempts_a_lap, window_for
+from epifill.epidemics.kernels.parameters import disease_at
 from epifill.epidemics.spec import Point
 from epifill.epidemics.timing import timing_of
 

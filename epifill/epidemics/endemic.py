@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from epifill.base.errors import InputError
-from epifill.epidemics import sis
-from epifill.epidemics.disease import Disease
+from epifill.epidemics.kernels import sis_quasi_stationary as sis
+from epifill.epidemics.kernels.parameters import Disease
 from epifill.epidemics.tally import Tally
 from epifill.epidemics.timing import Timing
 

@@ -9,15 +9,15 @@ from epifill.base.seeds import Seed
 from epifill.base.units import spoken
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
-from epifill.epidemics import sis
-from epifill.epidemics.details import details_for
-from epifill.epidemics.disease import disease_at
 from epifill.epidemics.endemic import check_endemic, window_for
 from epifill.epidemics.first_cases import check_first_cases, pool_of
-from epifill.epidemics.index import Index, index_of
-from epifill.epidemics.lanes import LANES, empty_lanes, run_in_lanes
-from epifill.epidemics.meetings import Meetings, meetings_of
-from epifill.epidemics.outbreak import Counts, run_outbreaks, scratch_for
+from epifill.epidemics.kernels import sis_quasi_stationary as sis
+from epifill.epidemics.kernels.contacts_by_person import Index, index_of
+from epifill.epidemics.kernels.contacts_by_time import Meetings, meetings_of
+from epifill.epidemics.kernels.details import details_for
+from epifill.epidemics.kernels.parameters import disease_at
+from epifill.epidemics.kernels.sir_bit_parallel import LANES, empty_lanes, run_in_lanes
+from epifill.epidemics.kernels.sir_event_driven import Counts, run_outbreaks, scratch_for
 from epifill.epidemics.spec import Epidemic, Point
 from epifill.epidemics.tally import Tally
 from epifill.epidemics.timing import timing_of

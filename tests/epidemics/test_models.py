@@ -3,7 +3,7 @@ import pytest
 
 import epifill
 from epifill.base.seeds import Seed
-from epifill.epidemics import disease
+from epifill.epidemics.kernels import parameters as disease
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
 from tests.oracles.stepwise import Plain

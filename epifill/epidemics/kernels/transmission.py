@@ -12,11 +12,9 @@ from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, exponential
 from epifill.base.instructions import prefetch
-from epifill.epidemics.disease import Disease
-from epifill.epidemics.index import Index, position_after, position_before
-from epifill.epidemics.laps import divide
-from epifill.epidemics.queue import Queue, schedule
-from epifill.epidemics.ties import (
+from epifill.epidemics.kernels.contacts_by_person import Index, position_after, position_before
+from epifill.epidemics.kernels.infection_queue import Queue, schedule
+from epifill.epidemics.kernels.links_by_person import (
     SLOTS,
     contacts_before_slot,
     idle_slots,
@@ -26,6 +24,8 @@ from epifill.epidemics.ties import (
     step_of,
     weight_of,
 )
+from epifill.epidemics.kernels.parameters import Disease
+from epifill.epidemics.kernels.record_repeats import divide
 
 
 class Shortlist(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import hot_kernel, inlined
-from epifill.epidemics.disease import Disease
+from epifill.epidemics.kernels.parameters import Disease
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.timing import Timing
 

@@ -10,9 +10,9 @@ from epifill.base.draws import Stream, below, exponential, uniform
 from epifill.base.instructions import prefetch
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
-from epifill.epidemics.disease import Disease
-from epifill.epidemics.index import in_time_order
-from epifill.epidemics.laps import divide
+from epifill.epidemics.kernels.contacts_by_person import in_time_order
+from epifill.epidemics.kernels.parameters import Disease
+from epifill.epidemics.kernels.record_repeats import divide
 
 BATCH = 64
 ATTEMPT = np.dtype([("time", float), ("position", float), ("one", np.uint32), ("other", np.uint32)])

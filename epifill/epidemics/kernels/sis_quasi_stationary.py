@@ -11,9 +11,15 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, below, pick, start_run, uniform
-from epifill.epidemics.disease import Disease, draw_start
-from epifill.epidemics.meetings import BATCH, Attempts, Meetings, draw_attempts, empty_attempts
-from epifill.epidemics.periods import draw_period
+from epifill.epidemics.kernels.contacts_by_time import (
+    BATCH,
+    Attempts,
+    Meetings,
+    draw_attempts,
+    empty_attempts,
+)
+from epifill.epidemics.kernels.parameters import Disease, draw_start
+from epifill.epidemics.kernels.periods import draw_period
 
 MOST_SETTLING_WINDOWS = 50
 MEASURING_WINDOWS = 2

@@ -8,12 +8,12 @@ from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, pick, start_run
 from epifill.base.instructions import prefetch
-from epifill.epidemics.details import Details, Log, add_details, empty_log
-from epifill.epidemics.disease import Disease, draw_start
-from epifill.epidemics.index import Index, prefetch_buckets
-from epifill.epidemics.periods import draw_period
-from epifill.epidemics.queue import Queue, empty_queue, pop, schedule
-from epifill.epidemics.transmission import Shortlist, empty_shortlist, transmit
+from epifill.epidemics.kernels.contacts_by_person import Index, prefetch_buckets
+from epifill.epidemics.kernels.details import Details, Log, add_details, empty_log
+from epifill.epidemics.kernels.infection_queue import Queue, empty_queue, pop, schedule
+from epifill.epidemics.kernels.parameters import Disease, draw_start
+from epifill.epidemics.kernels.periods import draw_period
+from epifill.epidemics.kernels.transmission import Shortlist, empty_shortlist, transmit
 
 
 class Counts(NamedTuple):

@@ -10,7 +10,7 @@ from epifill.base.instructions import prefetch
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
-from epifill.epidemics.ties import SLOTS, TIE, lay_out_ties
+from epifill.epidemics.kernels.links_by_person import SLOTS, TIE, lay_out_ties
 
 _CONTACTS_A_BUCKET = 32
 

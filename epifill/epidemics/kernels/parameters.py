@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, uniform
-from epifill.epidemics.periods import NO_TIME, Law, law_of, memoryless
+from epifill.epidemics.kernels.periods import NO_TIME, Law, law_of, memoryless
 from epifill.epidemics.spec import Point, as_period
 from epifill.epidemics.timing import Timing
 

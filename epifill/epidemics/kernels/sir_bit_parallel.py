@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, exponential, pick, start_run
-from epifill.epidemics.details import Details, Log, add_details, empty_log
-from epifill.epidemics.disease import Disease, draw_start
-from epifill.epidemics.meetings import Meetings
-from epifill.epidemics.outbreak import Counts
-from epifill.epidemics.periods import draw_period
+from epifill.epidemics.kernels.contacts_by_time import Meetings
+from epifill.epidemics.kernels.details import Details, Log, add_details, empty_log
+from epifill.epidemics.kernels.parameters import Disease, draw_start
+from epifill.epidemics.kernels.periods import draw_period
+from epifill.epidemics.kernels.sir_event_driven import Counts
 
 LANES = 64
 _ONE, _NONE = np.uint64(1), np.uint64(0)

@@ -1,0 +1,1 @@
+"""The numba kernels, named for model and strategy, and their memory layouts."""
