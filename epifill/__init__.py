@@ -19,10 +19,10 @@ _HOMES = {
     "Client": "epifill.client.http",
     "read": "epifill.files.reading",
     "synthetic_school": "epifill.contacts.synthetic",
-    "estimate": "epifill.studies.local",
-    "experiment": "epifill.studies.local",
-    "simulate": "epifill.studies.local",
-    "transform": "epifill.studies.local",
+    "estimate": "epifill.studies.planning.in_process",
+    "experiment": "epifill.studies.planning.in_process",
+    "simulate": "epifill.studies.planning.in_process",
+    "transform": "epifill.studies.planning.in_process",
 }
 
 __all__ = [
@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from epifill.client.http import Client
     from epifill.contacts.synthetic import synthetic_school
     from epifill.files.reading import read
-    from epifill.studies.local import estimate, experiment, simulate, transform
+    from epifill.studies.planning.in_process import estimate, experiment, simulate, transform
 
 
 def __getattr__(name: str) -> Any:

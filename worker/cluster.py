@@ -14,7 +14,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from epifill.store.chunks import Policy
 from epifill.store.database import Database
-from epifill.studies.local import usable_cores
+from epifill.studies.planning.in_process import usable_cores
 from epifill.studies.warm_up import warm_up
 from worker.executor import Executor, give_way_to_requests
 from worker.settings import Settings

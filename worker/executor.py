@@ -13,9 +13,9 @@ from epifill.base.errors import EpifillError
 from epifill.store import chunks, datasets, jobs
 from epifill.store.database import Database
 from epifill.studies.kinds import study_of
+from epifill.studies.planning.study import Finished
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import JOB_SPEC
-from epifill.studies.study import Finished
 from worker.heartbeat import Heartbeat, LeaseLost
 
 log = logging.getLogger(__name__)

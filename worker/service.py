@@ -13,8 +13,8 @@ from epifill.base.errors import EpifillError, InputError, LimitError
 from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
 from epifill.studies.kinds import study_of
-from epifill.studies.local import usable_cores
-from epifill.studies.size import JobSize
+from epifill.studies.planning.in_process import usable_cores
+from epifill.studies.planning.size import JobSize
 from epifill.studies.specs import JobSpec
 from worker.cluster import Broker
 from worker.embedded import ThreadRunner

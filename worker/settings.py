@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from epifill.files.limits import Limits
-from epifill.studies.size import JobLimits
+from epifill.studies.planning.size import JobLimits
 
 
 class Settings(BaseSettings, Limits, JobLimits):

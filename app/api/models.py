@@ -12,7 +12,7 @@ from epifill.files.reading.assemble import Reading
 from epifill.files.summary import Summary, summary_of
 from epifill.files.writers import contacts_text
 from epifill.store.rows import AnyRow
-from epifill.studies.size import JobSize
+from epifill.studies.planning.size import JobSize
 
 T = TypeVar("T")
 

@@ -11,12 +11,12 @@ from pydantic import BaseModel
 from app.api.dependencies import Owner, TheService
 from app.api.jobs import get_job
 from app.api.models import Dataset, Job
-from app.report import charts
-from app.report.figures import Figure, figures_of
-from app.report.page import report_html
 from epifill.base.errors import quoted, suggestion
 from epifill.client.models import DatasetInfo
 from epifill.contacts.statistics import matrices_of
+from epifill.report import charts
+from epifill.report.figures import Figure, figures_of
+from epifill.report.page import report_html
 from epifill.store import datasets, jobs
 from epifill.store.rows import NotFound
 from epifill.studies.results import Result

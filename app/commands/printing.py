@@ -6,7 +6,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from app.report.wording import headline, summary_table
+from epifill.report.wording import headline, summary_table
 
 
 def print_result(result: dict[str, Any]) -> None:

@@ -11,13 +11,13 @@ from epifill.contacts.population import Population, with_population
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
-from epifill.studies import intervals
-from epifill.studies.backtest import Backtesting
-from epifill.studies.reconstruct import draw_surrogate, implied_missing_seconds
+from epifill.studies.planning.series import Collected, Draw, Series
+from epifill.studies.planning.surrogate_draws import draw_surrogate, implied_missing_seconds
 from epifill.studies.results import EstimatePoint, Intervals, Reconstruction
-from epifill.studies.rhythm import rhythm_warnings
-from epifill.studies.series import Collected, Draw, Series
 from epifill.studies.specs import EstimateSpec
+from epifill.studies.static_warnings import rhythm_warnings
+from epifill.studies.uncertainty import intervals
+from epifill.studies.uncertainty.backtest import Backtesting
 from epifill.surrogates.base import Aids, Builder
 from epifill.surrogates.transplant.method import Transplant
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from epifill.contacts.dataset import Dataset
-from epifill.studies.estimate import Estimation
-from epifill.studies.experiment import Experiment
-from epifill.studies.simulate import Simulation
+from epifill.studies.jobs.estimate import Estimation
+from epifill.studies.jobs.experiment import Experiment
+from epifill.studies.jobs.simulate import Simulation
+from epifill.studies.jobs.transform import Transformation
+from epifill.studies.planning.study import Study
 from epifill.studies.specs import JobSpec
-from epifill.studies.study import Study
-from epifill.studies.transform import Transformation
 from epifill.surrogates.base import NO_AIDS, Aids
 
 _STUDIES: dict[str, type[Study[Any]]] = {

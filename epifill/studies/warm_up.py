@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from epifill.contacts.synthetic import synthetic_school
-from epifill.studies.local import estimate, simulate
+from epifill.studies.planning.in_process import estimate, simulate
 
 
 def warm_up() -> Iterator[object]:

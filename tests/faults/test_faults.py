@@ -87,7 +87,7 @@ def test_a_full_disk_refuses_an_upload_and_stores_no_part_of_it(rig, school):
 
 DEADLY = """
 import os
-from epifill.studies.simulate import Simulation
+from epifill.studies.jobs.simulate import Simulation
 
 usual = Simulation.run_chunk
 Simulation.run_chunk = lambda self, *a: os._exit(9) if self.spec.seed == 13 else usual(self, *a)

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.datasets import FILES, standard_epidemic
 from epifill import ReconstructionError
-from epifill.studies.simulate import Simulation
+from epifill.studies.jobs.simulate import Simulation
 from tests.support.http import refusal
 from tests.support.processes import wait_for
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import wasserstein_distance
 
 import epifill
-from epifill.studies import series
+from epifill.studies.planning import series
 from epifill.surrogates.genois.methods import WT
 from tests.support.records import record
 

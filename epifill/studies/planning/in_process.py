@@ -13,9 +13,9 @@ from epifill.base.spec import explain
 from epifill.contacts.dataset import Dataset
 from epifill.files.stored_form import content_hash
 from epifill.studies.kinds import study_of
+from epifill.studies.planning.study import Finished
 from epifill.studies.results import EstimateResult, ExperimentResult, SimulateResult
 from epifill.studies.specs import JOB_SPEC
-from epifill.studies.study import Finished
 
 
 def simulate(data: Dataset, **spec: Any) -> SimulateResult:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from app.report import charts, wording
-from app.report.figures import Figure
 from epifill.base.units import spoken
 from epifill.client.models import DatasetInfo, JobInfo
+from epifill.report import charts, wording
+from epifill.report.figures import Figure
 
 _MOST_ROWS = 200
 _TEMPLATES = Environment(

@@ -6,10 +6,10 @@ from epifill.base.arrays import Tree
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
 from epifill.files.stored_form import content_hash
-from epifill.studies.reconstruct import draw_surrogate
+from epifill.studies.planning.study import Finished, Study
+from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.results import TransformResult
 from epifill.studies.specs import Reconstruct, Step, TransformSpec
-from epifill.studies.study import Finished, Study
 from epifill.surrogates.outages.components import Factorisation
 
 # Steps on up to this many contacts are rehearsed at submission, to refuse what would fail.

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from app.report import charts
-from app.report.wording import (
+from epifill.base.units import DAY, HOUR
+from epifill.contacts.statistics import ContactMatrices
+from epifill.report import charts
+from epifill.report.wording import (
     MEASURES,
     Json,
     main_measure,
@@ -17,8 +19,6 @@ from app.report.wording import (
     setting,
     shown_point,
 )
-from epifill.base.units import DAY, HOUR
-from epifill.contacts.statistics import ContactMatrices
 from epifill.studies.tables import loss_label
 
 _MOST_MAPS, _MOST_COMPONENTS = 4, 30

@@ -9,9 +9,9 @@ from epifill.contacts.population import observed_part
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Point
 from epifill.loss.people import RemovePeople
+from epifill.studies.planning.series import Collected, Series
 from epifill.studies.results import Backtest
-from epifill.studies.scores import score_of, trial
-from epifill.studies.series import Collected, Series
+from epifill.studies.uncertainty.scores import score_of, trial
 from epifill.surrogates.base import NO_AIDS, Method
 
 REPEATS = 30

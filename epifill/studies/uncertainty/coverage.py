@@ -12,10 +12,10 @@ from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
-from epifill.studies import intervals
+from epifill.studies.planning.series import Collected, Series
 from epifill.studies.results import Intervals, Score
-from epifill.studies.scores import sample_of
-from epifill.studies.series import Collected, Series
+from epifill.studies.uncertainty import intervals
+from epifill.studies.uncertainty.scores import sample_of
 from epifill.surrogates.transplant.method import Transplant
 
 # Every repeat pays for these, so they are fewer than in an estimate.

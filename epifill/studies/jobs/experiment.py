@@ -12,14 +12,14 @@ from epifill.contacts.static import Network
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
 from epifill.loss.people import RemovePeople
-from epifill.studies.coverage import Coverage, add_coverage
-from epifill.studies.intervals import stretched_to
+from epifill.studies.planning.series import Collected, Series, SeriesStudy
+from epifill.studies.planning.study import Finished
 from epifill.studies.results import ExperimentPoint, ExperimentResult, Scenario
-from epifill.studies.scores import sample_of, score_of, trial
-from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import ExperimentSpec
-from epifill.studies.study import Finished
 from epifill.studies.thresholds import Found, thresholds_of
+from epifill.studies.uncertainty.coverage import Coverage, add_coverage
+from epifill.studies.uncertainty.intervals import stretched_to
+from epifill.studies.uncertainty.scores import sample_of, score_of, trial
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Method
 from epifill.surrogates.transplant.method import Transplant

@@ -7,11 +7,11 @@ from epifill.base.errors import InputError
 from epifill.contacts.static import Network
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
+from epifill.studies.planning.series import Collected, Series, SeriesStudy
+from epifill.studies.planning.study import Finished
 from epifill.studies.results import SimulatePoint, SimulateResult
-from epifill.studies.rhythm import rhythm_warnings
-from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import SimulateSpec
-from epifill.studies.study import Finished
+from epifill.studies.static_warnings import rhythm_warnings
 from epifill.studies.thresholds import thresholds_of
 from epifill.surrogates.survey.methods import Survey, Weigher
 

@@ -9,11 +9,11 @@ from epifill.contacts.population import Population
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
 from epifill.studies.correction import Correction
-from epifill.studies.reconstruct import rehearse
+from epifill.studies.planning.series import Collected, Series, SeriesStudy
+from epifill.studies.planning.study import Finished
+from epifill.studies.planning.surrogate_draws import rehearse
 from epifill.studies.results import EstimatePoint, EstimateResult
-from epifill.studies.series import Collected, Series, SeriesStudy
 from epifill.studies.specs import EstimateSpec
-from epifill.studies.study import Finished
 from epifill.studies.thresholds import Found, thresholds_of
 
 

@@ -15,8 +15,8 @@ from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
+from epifill.studies.planning.series import Collected, Draw
 from epifill.studies.results import Score, Spread
-from epifill.studies.series import Collected, Draw
 from epifill.surrogates.base import Aids, Method
 
 

@@ -14,8 +14,8 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
 from epifill.epidemics.cost import completion
 from epifill.files.stored_form import content_hash
+from epifill.studies.planning.size import JobSize
 from epifill.studies.results import Provenance, Result
-from epifill.studies.size import JobSize
 from epifill.studies.specs import BaseJob
 from epifill.surrogates.base import Aids
 

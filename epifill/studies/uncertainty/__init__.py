@@ -1,0 +1,1 @@
+"""How sure an answer is: intervals, the back-test, coverage and scores."""
