@@ -16,7 +16,7 @@ from epifill.base.seeds import Seed
 from epifill.contacts.dataset import temporal
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
-from epifill.files import stored_form as archive
+from epifill.files import stored_form
 from epifill.loss.people import RemovePeople
 from epifill.studies.warm_up import warm_up
 from epifill.surrogates.genois.methods import WST
@@ -34,7 +34,7 @@ def measure(task: str, stored: Path, scale: int) -> tuple[float, int]:
     """Seconds for each unit of work, and the peak bytes that loading and working add."""
     list(warm_up())
     base = reset_peak()
-    data = temporal(archive.from_bytes(stored.read_bytes()), task)
+    data = temporal(stored_form.from_bytes(stored.read_bytes()), task)
     (point,) = Epidemic(beta=4e-4, mu=4e-6).points()
     work: Callable[[], int]
     if task == "sir":
@@ -64,7 +64,7 @@ def main() -> None:
             header.append(f"{len(school.roster):,} people, {len(school):,} contacts")
             for task in TASKS:
                 stored = Path(folder, task)
-                stored.write_bytes(archive.to_bytes(school if task == "sir" else sample))
+                stored.write_bytes(stored_form.to_bytes(school if task == "sir" else sample))
                 with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
                     seconds, peak = fresh.submit(measure, task, stored, scale).result()
                 rows[task].append(f"{seconds * 1e9:.0f} ns, {peak / len(school):.0f} B a contact")

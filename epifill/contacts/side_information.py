@@ -6,6 +6,9 @@ from typing import NamedTuple
 from epifill.base.arrays import Floats, Ints
 from epifill.contacts.clock import Clock
 
+# In steps. A power law is tabulated up to its largest value, so that has a bound.
+LONGEST_DURATION = 10**6
+
 
 class PowerLaw(NamedTuple):
     """The chance of x steps goes as `x ** -exponent * exp(-decay * x)`, from 1 to `largest`."""

@@ -17,12 +17,11 @@ from epifill.contacts.clock import MOST_STEPS, Clock
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
-from epifill.contacts.side_information import PowerLaw, SideInformation
+from epifill.contacts.side_information import LONGEST_DURATION, PowerLaw, SideInformation
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.files.limits import Limits
-from epifill.surrogates.backbone.power_laws import LARGEST_VALUE
 
 VERSION = 1
 Part = Literal["timelines", "groups", "activities", "weights", "durations"]
@@ -32,7 +31,7 @@ Count = Annotated[int, Field(ge=0, le=MOST_STEPS)]
 Weight = Annotated[int, Field(ge=1, le=MOST_STEPS)]
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 Law = tuple[
-    Annotated[float, Field(ge=-20, le=20)], Amount, Annotated[int, Field(ge=1, le=LARGEST_VALUE)]
+    Annotated[float, Field(ge=-20, le=20)], Amount, Annotated[int, Field(ge=1, le=LONGEST_DURATION)]
 ]
 
 

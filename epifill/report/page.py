@@ -13,7 +13,7 @@ from epifill.report.figures import Figure
 
 _MOST_ROWS = 200
 _TEMPLATES = Environment(
-    loader=PackageLoader("app.report", "."), autoescape=True, undefined=StrictUndefined
+    loader=PackageLoader("epifill.report", "."), autoescape=True, undefined=StrictUndefined
 )
 _TEMPLATES.filters |= {"share": wording.share, "spoken": spoken, "setting": wording.setting}
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 from sqlalchemy import Connection, delete, insert, select
 
 from epifill.contacts.dataset import Dataset
-from epifill.files import stored_form as archive
+from epifill.files import stored_form
 from epifill.files.summary import summary_of
 from epifill.store import rows
 from epifill.store.database import Database
@@ -39,12 +39,12 @@ class NewDataset:
         origin: dict[str, Any],
     ) -> Self:
         description = summary_of(data).model_dump(mode="json") | {
-            "hash": archive.content_hash(data),
+            "hash": stored_form.content_hash(data),
             "read_as": read_as,
             "warnings": warnings,
             "origin": origin,
         }
-        packed = memoryview(archive.to_bytes(data))
+        packed = memoryview(stored_form.to_bytes(data))
         starts = range(0, len(packed), _PART_BYTES)
         level = 1 if len(starts) == 1 else 0  # a large upload would mostly wait for zlib
         parts = [zlib.compress(packed[start : start + _PART_BYTES], level) for start in starts]
@@ -119,4 +119,4 @@ class DatasetCache:
         if not parts:
             raise rows.NotFound(datasets, dataset_id)
         packed = b"".join(map(zlib.decompress, parts))
-        return archive.from_bytes(packed), len(packed)
+        return stored_form.from_bytes(packed), len(packed)

@@ -5,7 +5,7 @@ from epifill import InputError
 from epifill.contacts.clock import Clock
 from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.population import Population, with_population
-from epifill.files import stored_form as archive
+from epifill.files import stored_form
 from tests.support.records import assert_well_formed, record, timelines
 
 
@@ -38,10 +38,10 @@ def test_the_synthetic_school_has_nights_and_heavy_links(school):
 
 
 def test_the_archive_keeps_everything(sample, school):
-    again = archive.from_bytes(archive.to_bytes(sample))
+    again = stored_form.from_bytes(stored_form.to_bytes(sample))
     assert timelines(again) == timelines(sample)
-    assert archive.content_hash(again) == archive.content_hash(sample)
-    assert archive.content_hash(again) != archive.content_hash(school)
+    assert stored_form.content_hash(again) == stored_form.content_hash(sample)
+    assert stored_form.content_hash(again) != stored_form.content_hash(school)
 
 
 UNEVEN = record([(0, 1, 2), (1, 3, 4)], groups="AAAAB", observed=[False, True, True, True, True])

@@ -12,8 +12,7 @@ from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.links import Links
 from epifill.contacts.rebinning import rebinned
 from epifill.contacts.side_information import PowerLaw
-from epifill.files import backbone_file
-from epifill.files import stored_form as archive
+from epifill.files import backbone_file, stored_form
 from epifill.files.limits import Limits
 from epifill.loss.backbone import Backbone
 from epifill.surrogates.backbone import fitness, power_laws
@@ -191,7 +190,7 @@ def test_a_file_saved_again_on_windows_reads_the_same(backbone, encoding, tmp_pa
 
 
 def test_side_information_is_stored_and_missing_people_are_added_too(backbone):
-    stored = archive.from_bytes(archive.to_bytes(backbone))
+    stored = stored_form.from_bytes(stored_form.to_bytes(backbone))
     assert backbone_file.written(stored) == backbone_file.written(backbone)
     step = {"op": "reconstruct", "population": {"total": 100}}
     assert (epifill.transform(stored, steps=[step]).links.degrees(100) > 0).all()

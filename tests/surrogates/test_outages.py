@@ -5,7 +5,7 @@ import epifill
 from epifill.contacts.rebinning import rebinned
 from epifill.contacts.statistics import statistics_of
 from epifill.contacts.synthetic import with_locations
-from epifill.files import stored_form as archive
+from epifill.files import stored_form
 from epifill.loss.people import RemovePeople
 from epifill.loss.times import MaskTimes
 from epifill.surrogates.outages import factorisation
@@ -92,7 +92,7 @@ def test_stand_ins_restore_the_amount_of_contact(school, pattern):
 def test_auto_fills_outages_and_missing_people_together(school):
     data = RemovePeople(fraction=0.25).apply(masked(school), np.random.default_rng(1))
     result = epifill.estimate(
-        archive.from_bytes(archive.to_bytes(data)), epidemic=EPIDEMIC, runs=1000, seed=0
+        stored_form.from_bytes(stored_form.to_bytes(data)), epidemic=EPIDEMIC, runs=1000, seed=0
     )
     (point,) = result.points
     assert (

@@ -7,17 +7,15 @@ from scipy.special import softmax
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import kernel
 from epifill.base.draws import Stream, below, stream_from, uniform
-from epifill.contacts.side_information import PowerLaw
+from epifill.contacts.side_information import LONGEST_DURATION, PowerLaw
 from epifill.contacts.timelines import Timelines
-
-LARGEST_VALUE = 10**6
 
 
 def fitted(values: Ints) -> PowerLaw:
     """By maximum likelihood, which makes the mean and the mean logarithm those of the values."""
     if len(values) == 0 or values.max() == 1:
         return PowerLaw(0.0, 0.0, 1)
-    largest = int(min(values.max(), LARGEST_VALUE))
+    largest = int(min(values.max(), LONGEST_DURATION))
     support, seen = np.arange(1.0, largest + 1), np.minimum(values, largest)
     features = np.stack([np.log(support), support / largest])
     means = np.array([np.log(seen).mean(), seen.mean() / largest])
