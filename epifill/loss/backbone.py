@@ -17,12 +17,14 @@ from epifill.contacts.temporal import Contacts
 from epifill.files.backbone_file import size_in_full
 from epifill.loss.base import Loss
 from epifill.surrogates.backbone import fitness, power_laws
+from epifill.surrogates.papers import PRESIGNY_2021
 
 
 class Backbone(Loss):
     """`tb` keeps the heaviest links; `st` those that activity alone explains least; `gst` likewise,
     allowing for groups. Everyone stays on the roster, and side information is recorded."""
 
+    source = PRESIGNY_2021
     op: Literal["backbone"] = "backbone"
     filter: Literal["tb", "st", "gst"]
     fraction: float | None = Field(None, gt=0, le=1, description="The share of links to keep.")

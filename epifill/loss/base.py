@@ -1,6 +1,7 @@
 """What every loss offers."""
 
 from abc import abstractmethod
+from typing import ClassVar
 
 from numpy.random import Generator
 
@@ -10,6 +11,8 @@ from epifill.contacts.dataset import Dataset
 
 class Loss(Spec):
     op: str
+    # The paper that a report cites for it, if any.
+    source: ClassVar[str] = ""
 
     def check(self, data: Dataset) -> None:
         """Raise `InputError` if the loss is sure to fail on these data."""

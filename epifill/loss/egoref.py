@@ -11,6 +11,7 @@ from epifill.base.errors import InputError
 from epifill.contacts.dataset import Dataset, aggregated
 from epifill.contacts.static import Network
 from epifill.loss.base import Loss
+from epifill.surrogates.papers import FOURNET_2017
 
 
 class EgoRef(Loss):
@@ -19,6 +20,7 @@ class EgoRef(Loss):
     The egos stay observed, with the links among them that either end reported, and their weights.
     """
 
+    source = FOURNET_2017
     op: Literal["egoref"] = "egoref"
     egos: int = Field(ge=2)
     p: float = Field(gt=0, description="About how many links an ego reports.")

@@ -10,11 +10,13 @@ from epifill.base.arrays import Ints
 from epifill.base.errors import InputError
 from epifill.contacts.dataset import D, Dataset
 from epifill.loss.base import Loss
+from epifill.surrogates.papers import GENOIS_2015
 
 
 class RemovePeople(Loss):
     """Hide a uniform random share of the observed, with all their contacts."""
 
+    source = GENOIS_2015
     op: Literal["remove_people"] = "remove_people"
     fraction: float = Field(ge=0, lt=1)
 

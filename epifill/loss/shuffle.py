@@ -12,12 +12,14 @@ from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.temporal import Contacts
 from epifill.loss.base import Loss
+from epifill.surrogates.papers import GENOIS_2015
 
 
 class Shuffle(Loss):
     """`link` deals the timelines out again, `time` draws new ones from their statistics, and `cm`
     moves links, with their timelines, at random within each cell of the contact matrix."""
 
+    source = GENOIS_2015
     op: Literal["shuffle"] = "shuffle"
     model: Literal["link", "time", "cm", "cm_time"]
     overflow: Overflow = Field("redraw", description="For `time` and `cm_time`, as in `wst`.")

@@ -13,11 +13,13 @@ from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.outages import Outages
 from epifill.contacts.temporal import Contacts
 from epifill.loss.base import Loss
+from epifill.surrogates.papers import SAPIENZA_2018
 
 
 class MaskTimes(Loss):
     """Erase some people's contacts for a share of the active time, and record the outages."""
 
+    source = SAPIENZA_2018
     op: Literal["mask_times"] = "mask_times"
     people_fraction: Fraction
     time_fraction: Fraction

@@ -12,6 +12,7 @@ from epifill.contacts.static import Network
 from epifill.files.backbone_file import parts_of
 from epifill.surrogates.backbone.methods import OriginalActivities, RandomTies, RecomputedActivities
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
+from epifill.surrogates.papers import GENOIS_2015
 from epifill.surrogates.survey.methods import RescaledSurvey, Survey
 from epifill.surrogates.transplant.method import Transplant
 
@@ -19,6 +20,7 @@ from epifill.surrogates.transplant.method import Transplant
 class Auto(Method):
     """The result says which method was chosen, and why. The options are for surveys."""
 
+    source = GENOIS_2015
     name: Literal["auto"] = "auto"
     weights_from: DatasetId | None = None
     known_group: str | None = Field(None, max_length=1000, coerce_numbers_to_str=True)

@@ -59,6 +59,8 @@ class Builder:
 
 class Method(Spec):
     name: str
+    # The paper that a report cites for it, if any.
+    source: ClassVar[str] = ""
     # Intervals and the back-test rest on hiding more people, which mimics only that gap.
     fills_in_people: ClassVar[bool] = False
 

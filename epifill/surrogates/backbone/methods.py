@@ -20,6 +20,7 @@ from epifill.surrogates.backbone import fitness
 from epifill.surrogates.backbone.free_pairs import FreePairs
 from epifill.surrogates.backbone.power_laws import bursts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
+from epifill.surrogates.papers import PRESIGNY_2021
 from epifill.surrogates.transplant.method import with_the_unobserved
 from epifill.surrogates.uniform_timelines import scatter
 
@@ -35,6 +36,7 @@ _NEEDS: dict[Timeline, set[Part]] = {
 
 
 class BackboneMethod(Method):
+    source = PRESIGNY_2021
     groups: bool | None = Field(None, description="Use the groups. Default: if there are any.")
     timeline: Timeline | None = Field(None, description="Default: the best that the file allows.")
     needs: ClassVar[set[Part]] = set()

@@ -21,6 +21,7 @@ from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.genois.failures import NoLinkStatistics
 from epifill.surrogates.genois.wiring import Wiring
+from epifill.surrogates.papers import GENOIS_2015
 from epifill.surrogates.uniform_timelines import scatter
 
 TimelineSource = Callable[[int, Generator], Timelines]
@@ -28,6 +29,7 @@ TimelineSource = Callable[[int, Generator], Timelines]
 
 
 class GenoisMethod(Method):
+    source = GENOIS_2015
     uses_groups: ClassVar[bool]
     fills_in_people = True
 

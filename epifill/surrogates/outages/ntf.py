@@ -26,6 +26,7 @@ from epifill.surrogates.outages.components import (
     member_links,
     towards_group_means,
 )
+from epifill.surrogates.papers import SAPIENZA_2018
 from epifill.surrogates.transplant.method import with_the_unobserved
 
 _MOST_PEOPLE, _MOST_STEPS, _HIGHEST_RANK = 5000, 20_000, 30
@@ -33,6 +34,7 @@ _CONSISTENT, _TRIES_A_RANK = 85, 5
 
 
 class Factorising(Method):
+    source = SAPIENZA_2018
     resolution: Duration | None = Field(None, description="Of the tensor. Default: about 15 min.")
     rank: int | None = Field(None, ge=1, le=50, description="Default: by core consistency.")
     restarts: int = Field(5, ge=1, le=1000, description="The most consistent fit is used.")

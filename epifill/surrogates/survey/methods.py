@@ -16,6 +16,7 @@ from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
+from epifill.surrogates.papers import FOURNET_2017
 from epifill.surrogates.survey import weights
 from epifill.surrogates.survey.links import SurveyWiring, measured_density, sampled_density
 
@@ -34,6 +35,7 @@ OWN_WEIGHTS = (
 class Survey(Method):
     """Keeps the survey's own density and contact matrix, so it gives a lower bound."""
 
+    source = FOURNET_2017
     name: Literal["survey"] = "survey"
     weights_from: DatasetId | None = Field(None, description="A dataset with contact times.")
     weights_by_group: bool = Field(False, description="Draw those within and between groups apart.")

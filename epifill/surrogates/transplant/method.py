@@ -15,6 +15,7 @@ from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.outages.stand_ins import StandIns
+from epifill.surrogates.papers import GENOIS_2015
 from epifill.surrogates.transplant.donors import Donors
 from epifill.surrogates.transplant.individuality import stay_chances
 from epifill.surrogates.transplant.mixing import mixed
@@ -23,6 +24,7 @@ from epifill.surrogates.transplant.mixing import mixed
 class Transplant(Method):
     """Keeps heavy links, daily rhythm, individual activity and small cliques."""
 
+    source = GENOIS_2015
     name: Literal["transplant"] = "transplant"
     mix: Fraction | None = Field(
         None, description="Mean number of ends that a copied link moves; by default measured."
