@@ -1,0 +1,83 @@
+"""A seed gives the numbers that it gave in every recorded release."""
+
+import gzip
+import json
+import math
+
+import pytest
+
+from epifill.epidemics import simulator
+from tests.compatibility.record_numbers import JOBS, NUMBERS
+
+RECORDED = {
+    file.name.removesuffix(".json.gz"): json.loads(gzip.decompress(file.read_bytes()))
+    for file in sorted(NUMBERS.iterdir())
+}
+LISTS_THAT_MAY_GROW = ("/warnings", "/assumptions")
+
+
+def differences(old, new, where=""):
+    """What the release gave and is now missing or changed. Floats may differ by rounding."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name, value in old.items():
+            if name in new:
+                yield from differences(value, new[name], f"{where}/{name}")
+            else:
+                yield f"{where}/{name} is gone"
+    elif isinstance(old, list) and isinstance(new, list):
+        if len(new) < len(old) or (len(new) > len(old) and where not in LISTS_THAT_MAY_GROW):
+            yield f"{where} had {len(old)} items, and has {len(new)}"
+        for place, pair in enumerate(zip(old, new, strict=False)):
+            yield from differences(*pair, f"{where}/{place}")
+    elif not _same(old, new):
+        yield f"{where}: {old!r} became {new!r}"
+
+
+def _same(old, new):
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-12)
+    return type(old) is type(new) and old == new
+
+
+@pytest.mark.parametrize(
+    ("release", "job"), [(release, job) for release, jobs in RECORDED.items() for job in jobs]
+)
+def test_a_job_gives_what_it_gave(release, job):
+    assert list(differences(RECORDED[release][job], JOBS[job]())) == []
+
+
+def test_every_job_is_recorded():
+    assert set(JOBS) == {job for jobs in RECORDED.values() for job in jobs}
+
+
+@pytest.mark.parametrize("job", ["bit-parallel, discrete", "bit-parallel, per contact"])
+def test_the_bit_parallel_jobs_reach_that_kernel(job, monkeypatch):
+    class Reached(Exception):
+        pass
+
+    def kernel(*_):
+        raise Reached
+
+    monkeypatch.setattr(simulator, "run_in_lanes", kernel)
+    with pytest.raises(Reached):
+        JOBS[job]()
+
+
+@pytest.mark.parametrize(
+    ("change", "is_seen"),
+    [
+        ({"added": 1}, False),
+        ({"warnings": ["old", "new"]}, False),
+        ({"mean": 0.5 + 1e-12}, False),
+        ({"mean": 0.5 + 1e-8}, True),
+        ({"mean": None}, True),
+        ({"counts": [10**12 + 1]}, True),
+        ({"counts": [10**12, 0]}, True),
+        ({"warnings": ["new", "old"]}, True),
+        ({"warnings": []}, True),
+        ({"spec": {}}, True),
+    ],
+)
+def test_the_comparison_allows_additions_and_rounding_alone(change, is_seen):
+    old = {"mean": 0.5, "counts": [10**12], "warnings": ["old"], "spec": {"seed": 1}}
+    assert bool(list(differences(old, old | change))) == is_seen
