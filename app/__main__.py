@@ -1,3 +1,3 @@
-from app.cli import main
+from epifill.__main__ import main
 
 main()

@@ -1,11 +1,13 @@
 """The `epifill` command."""
 
 import sys
+from typing import Annotated
 
 import typer
 
 from app.commands import jobs, keys, running
 from epifill.base.errors import EpifillError, InputError, ServiceError
+from epifill.base.version import VERSION
 
 cli = typer.Typer(
     help="Epidemic risk from incomplete contact data.",
@@ -17,6 +19,21 @@ cli = typer.Typer(
 for command in (jobs.estimate, jobs.submit, running.demo, running.serve, running.worker):
     cli.command()(command)
 cli.add_typer(keys.commands, name="keys")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"epifill {VERSION}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
