@@ -90,4 +90,4 @@ def test_version_and_help_load_nothing_slow(flag, printed, tmp_path):
     assert printed in done.stdout
     imported = set(re.findall(r"\| +(\w+)", done.stderr))
     assert "typer" in imported
-    assert imported.isdisjoint({"numpy", "numba", "pydantic", "fastapi", "sqlalchemy", "celery"})
+    assert imported.isdisjoint({"numpy", "numba", "polars", "fastapi", "sqlalchemy", "celery"})
