@@ -8,10 +8,11 @@ from numpy.random import Generator
 from pydantic import Field
 
 from epifill.contacts.dataset import Dataset, temporal
-from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
+from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.temporal import Contacts
 from epifill.loss.base import Loss
+from epifill.surrogates.genois.bursty_timelines import Overflow, draw_timelines
 from epifill.surrogates.papers import GENOIS_2015
 
 

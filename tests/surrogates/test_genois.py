@@ -6,9 +6,10 @@ from scipy import stats
 
 import epifill
 from benchmarks.datasets import standard_epidemic
-from epifill.contacts.episodes import Episodes, EpisodeTable, draw_timelines
+from epifill.contacts.episodes import Episodes, EpisodeTable
 from epifill.contacts.graph import density, transitivity
 from epifill.loss.people import RemovePeople
+from epifill.surrogates.genois.bursty_timelines import draw_timelines
 from epifill.surrogates.genois.methods import WS, WST, WT, W, Zero
 from epifill.surrogates.uniform_timelines import scatter
 from tests.support.records import assert_well_formed, record, timelines

@@ -13,12 +13,13 @@ from pydantic import Field
 
 from epifill.base.arrays import Bools, Ints
 from epifill.contacts.dataset import Dataset, temporal
-from epifill.contacts.episodes import EpisodeTable, Overflow, draw_timelines
+from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.roster import Roster
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
+from epifill.surrogates.genois.bursty_timelines import Overflow, draw_timelines
 from epifill.surrogates.genois.failures import NoLinkStatistics
 from epifill.surrogates.genois.wiring import Wiring
 from epifill.surrogates.papers import GENOIS_2015

@@ -1,1 +1,1 @@
-"""Sensors that were off: stand-ins, and the factorisations of Sapienza et al. (2018)."""
+"""Sensors that were off, by the tensor factorisations of Sapienza et al. (2018)."""

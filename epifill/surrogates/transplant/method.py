@@ -14,11 +14,11 @@ from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
-from epifill.surrogates.outages.stand_ins import StandIns
 from epifill.surrogates.papers import GENOIS_2015
 from epifill.surrogates.transplant.donors import Donors
 from epifill.surrogates.transplant.individuality import stay_chances
 from epifill.surrogates.transplant.mixing import mixed
+from epifill.surrogates.transplant.stand_ins import StandIns
 
 
 class Transplant(Method):
