@@ -1,7 +1,8 @@
-"""The life of a chunk: waiting, offered (a message is out), leased, done.
+"""The life of a chunk, one piece of a job's work: waiting, offered, leased, done.
 
-A job has only a few chunks on offer, and each claim offers the next. The queue thus takes jobs in
-turn, and any number of workers fill up. Functions return the IDs to publish after the commit.
+An offered chunk has a message in the queue, and a leased one is held by a worker. A job has only a
+few chunks on offer, and each claim offers the next, so jobs take turns and any number of workers
+are kept busy. Functions return the IDs of the chunks to publish once the transaction commits.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,11 @@ from epifill.store import jobs
 from epifill.store.tables import chunks, now
 from epifill.store.tables import jobs as job_table
 
+# Chunks of one job in the queue at once. Few, so that a large job cannot hold up later ones.
 _ON_OFFER = 2
+
+# How a job's error starts when a chunk has used up its attempts, whatever the cause.
+GAVE_UP = "A part of the job was tried"
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,11 @@ class Policy:
 
 @dataclass(frozen=True)
 class Lease:
-    """The attempt number fences off a worker that outlived its lease."""
+    """A worker's hold on a chunk.
+
+    `attempt` tells it from later leases, so a worker whose lease expired can no longer write. The
+    chunk may read the outputs of the first `needs` chunks. `work` is None for the final merge.
+    """
 
     job_id: str
     number: int
@@ -37,6 +46,7 @@ class Lease:
 
 
 def offer(connection: Connection, job_id: str, policy: Policy) -> list[str]:
+    """Put the job's next chunks on offer, if the earlier stages that they need are done."""
     of_job = chunks.c.job_id == job_id
     out = connection.scalar(select(func.count()).where(of_job, chunks.c.state == "offered")) or 0
     done = connection.scalar(select(job_table.c.chunks_done).where(job_table.c.id == job_id))
@@ -47,7 +57,7 @@ def offer(connection: Connection, job_id: str, policy: Policy) -> list[str]:
 
 
 def claim(connection: Connection, chunk_id: str, policy: Policy) -> tuple[Lease | None, list[str]]:
-    """Lease a chunk if it is on offer. A repeated or late message finds that it is not."""
+    """Lease a chunk if it is on offer. A repeated or late message thus gets no lease."""
     job_id, _, number = chunk_id.partition(".")
     if not number.isdecimal() or (job := jobs.lock_active(connection, job_id)) is None:
         return None, []
@@ -68,13 +78,17 @@ def claim(connection: Connection, chunk_id: str, policy: Policy) -> tuple[Lease 
 
 
 def was_tried(connection: Connection, chunk_id: str) -> bool:
+    """Whether a chunk on offer has been leased before."""
     job_id, _, number = chunk_id.partition(".")
     query = select(chunks.c.attempts).where(chunks.c.job_id == job_id, chunks.c.state == "offered")
     return bool(connection.scalar(query.where(chunks.c.number == int(number))))
 
 
 def renew(connection: Connection, lease: Lease, policy: Policy, done: float = 0) -> bool:
-    """Lock the job and extend the lease, or find that it is lost. `done` is its share so far."""
+    """Lock the job and extend the lease, or return False if the lease is lost.
+
+    `done` is the share of this chunk's work that is finished, for the job's progress.
+    """
     if (job := jobs.lock_active(connection, lease.job_id)) is None:
         return False
     renewal = update(chunks).where(_held(lease)).values(due_at=now() + policy.lease_seconds)
@@ -98,6 +112,7 @@ def complete(connection: Connection, lease: Lease, output: bytes, policy: Policy
 
 
 def retry(connection: Connection, lease: Lease, cause: str, policy: Policy) -> list[str]:
+    """Offer a failed chunk again, or fail the job with `cause` if that was its last attempt."""
     if not renew(connection, lease, policy):
         return []
     if lease.attempt >= policy.most_attempts:
@@ -107,6 +122,7 @@ def retry(connection: Connection, lease: Lease, cause: str, policy: Policy) -> l
 
 
 def jobs_with_overdue(connection: Connection, *, everything: bool = False) -> list[str]:
+    """Jobs with an expired lease or offer; with `everything`, with any lease or offer."""
     query = select(chunks.c.job_id).where(_overdue(everything)).group_by(chunks.c.job_id)
     return list(connection.scalars(query.order_by(func.min(chunks.c.due_at))))
 
@@ -142,9 +158,7 @@ def _put_on_offer(
 
 
 def _give_up(connection: Connection, job_id: str, attempts: int, cause: str) -> None:
-    jobs.end(
-        connection, job_id, "failed", f"A part of the job was tried {attempts} times: {cause}."
-    )
+    jobs.end(connection, job_id, "failed", f"{GAVE_UP} {attempts} times: {cause}.")
 
 
 def _overdue(everything: bool) -> ColumnElement[bool]:

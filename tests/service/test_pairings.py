@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 
 import epifill
+from epifill.base.errors import InputError
 from epifill.contacts.synthetic import with_locations
+from epifill.store.chunks import GAVE_UP
 from tests.support.http import files_of
+from worker.executor import Executor
+from worker.heartbeat import LeaseLost
 
 DRAWS = int(os.environ.get("EPIFILL_TEST_PAIRINGS", "50"))
 RATES = {"beta": 4e-3, "mu": 4e-5}
@@ -79,15 +83,39 @@ def draw_spec(rng):
 
 
 def fault_of(api, spec):
-    """What went wrong on the service's side; "" for a result, and None for a refusal."""
+    """What went wrong on the service's side; "" for a result, and None for a reasoned refusal."""
     response = api.post("/v1/jobs", json=spec)
     if response.status_code != 202:
         return None if response.status_code == 422 else response.text
     job = api.wait(response.json())
     if job["status"] != "succeeded":
-        return job["error"] if "it raised" in str(job["error"]) else None
+        is_reasoned = job["status"] == "failed" and job["error"] and GAVE_UP not in job["error"]
+        return None if is_reasoned else f"{job['status']}: {job['error']}"
     parts = (api.get(f"/v1/jobs/{job['id']}/{part}") for part in ("result.csv", "report"))
     return "".join(part.text for part in parts if part.status_code != 200)
+
+
+def fault_when_the_work_raises(error, serve, monkeypatch):
+    def compute(*_):
+        raise error
+
+    monkeypatch.setattr(Executor, "_compute", compute)
+    api = serve(lease_seconds=1, max_attempts=1)
+    dataset = api.upload(files={"contacts": "20 p01 p02\n"})["id"]
+    return fault_of(api, {"kind": "simulate", "dataset": dataset, "epidemic": RATES, "runs": 8})
+
+
+def test_a_dead_worker_counts_as_a_fault(serve, monkeypatch):
+    # On LeaseLost a worker drops its chunk without a word, as a dead one does.
+    assert "its worker died" in fault_when_the_work_raises(LeaseLost(), serve, monkeypatch)
+
+
+def test_a_crash_counts_as_a_fault(serve, monkeypatch):
+    assert "it raised KeyError" in fault_when_the_work_raises(KeyError(), serve, monkeypatch)
+
+
+def test_a_reasoned_refusal_is_no_fault(serve, monkeypatch):
+    assert fault_when_the_work_raises(InputError("Too few links."), serve, monkeypatch) is None
 
 
 def test_random_pairings_never_meet_an_error_of_the_service(api, datasets):
