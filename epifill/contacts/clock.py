@@ -1,4 +1,4 @@
-"""The time grid of a record, and its activity timeline."""
+"""The time grid of a record, and the periods in which contacts can happen."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,10 @@ from epifill.base.arrays import Bools, Floats, Ints, frozen, offsets_of
 from epifill.base.units import HOUR
 
 DEFAULT_MIN_BREAK = 3 * HOUR
+# Steps are 32-bit integers, with room left for the end of a half-open range.
 MOST_STEPS = 2**31 - 2
+# Marking steps in a table beats sorting them while it has at most this many cells for each.
+_MOST_CELLS_A_STEP = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +63,11 @@ class Clock:
         return np.searchsorted(self.periods.ravel(), steps, side="right") % 2 == 1
 
     def to_active(self, steps: Ints) -> Ints:
+        """Steps of active periods, renumbered with the breaks cut out."""
         return steps - self._break_steps_before(self.periods[:, 0], steps)
 
     def from_active(self, active: Ints) -> Ints:
+        """The inverse of `to_active`."""
         return active + self._break_steps_before(self.active_offsets[:-1], active)
 
     def times(self, steps: Ints) -> Floats:
@@ -74,6 +79,7 @@ class Clock:
         return [(first, last) for first, last in self.times(inclusive).tolist()]
 
     def _break_steps_before(self, starts: Ints, moments: Ints) -> Ints:
+        """How many steps of break precede each moment. `starts` are the periods', on its scale."""
         skipped = (self.periods[:, 0] - self.active_offsets[:-1]).astype(np.int32)
         if self.steps < len(moments):  # a table is then cheaper than a search for each
             period = np.searchsorted(starts, np.arange(self.steps), side="right") - 1
@@ -83,7 +89,7 @@ class Clock:
 
 def distinct_steps(steps: Ints) -> Ints:
     """The steps that occur, in order, without sorting a long array."""
-    if len(steps) and steps.max() < 8 * len(steps):
+    if len(steps) and steps.max() < _MOST_CELLS_A_STEP * len(steps):
         seen = np.zeros(steps.max() + 1, bool)
         seen[steps] = True
         return np.flatnonzero(seen)

@@ -9,7 +9,11 @@ from epifill.contacts.temporal import Contacts
 
 
 class Episodes(NamedTuple):
-    """What was seen on a set of links, in steps of active time."""
+    """The episodes of a set of links, in steps of active time (with the breaks cut out).
+
+    For each link, `counts` has its number of episodes and `waits` the time before its first.
+    `durations` has the length of every episode, and `gaps` the time between successive ones.
+    """
 
     counts: Ints
     waits: Ints
@@ -33,9 +37,11 @@ class EpisodeTable:
         self._gaps = np.delete(gaps, np.cumsum(self._counts)[:-1] - 1)
 
     def everywhere(self) -> Episodes:
+        """The episodes of all links."""
         return Episodes(self._counts, self._waits, self._durations, self._gaps)
 
     def on(self, links: Bools) -> Episodes:
+        """The episodes of the links marked True."""
         return Episodes(
             self._counts[links],
             self._waits[links],

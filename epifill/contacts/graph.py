@@ -7,15 +7,17 @@ from epifill.base.compiled import kernel
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import Roster
 
+# Bounds the time of `mean_shortest_path`, which visits every link from each starting person.
 _MOST_LINK_VISITS = 2 * 10**8
 
 
 def density(links: Links, roster: Roster) -> float:
+    """The share of the pairs of observed people that are linked."""
     return len(links) / max(pairs_among(len(roster.present)), 1)
 
 
 def adjacency(links: Links, people: int) -> tuple[Ints, Ints]:
-    """Everyone's neighbours, person by person, and where each person's begin."""
+    """Everyone's neighbours in one array, and the offset at which each person's begin."""
     order = np.argsort(np.r_[links.first, links.second], kind="stable")
     return np.r_[links.second, links.first][order], offsets_of(links.degrees(people))
 
@@ -27,12 +29,13 @@ def triangles_and_triples(links: Links, people: int) -> tuple[Ints, Ints]:
 
 
 def transitivity(links: Links, people: int) -> float:
+    """The share of the pairs of someone's neighbours that are linked too, over all people."""
     triangles, triples = triangles_and_triples(links, people)
     return float(triangles.sum() / max(triples.sum(), 1))
 
 
 def clustering(links: Links, roster: Roster) -> float:
-    """The mean over the observed; someone with fewer than two links counts as 0."""
+    """The mean clustering coefficient of the observed; 0 for those with fewer than two links."""
     triangles, triples = triangles_and_triples(links, len(roster))
     return float((triangles / np.maximum(triples, 1))[roster.present].mean())
 
@@ -46,6 +49,7 @@ def group_totals(links: Links, roster: Roster, weights: Ints | Floats | None = N
 
 
 def possible_pairs(sizes: Ints) -> Ints:
+    """For each two groups of these sizes, how many pairs of people could be linked."""
     pairs = np.outer(sizes, sizes)
     np.fill_diagonal(pairs, sizes * (sizes - 1) // 2)
     return pairs
@@ -64,6 +68,7 @@ def cosine_similarity(one: Floats, other: Floats) -> float:
 
 @kernel
 def _triangles(neighbours: Ints, offsets: Ints) -> Ints:
+    # A product of sparse matrices took three times as long on 30,000 people.
     people = len(offsets) - 1
     triangles, friend_of = np.zeros(people, np.int64), np.full(people, -1, np.int32)
     for person in range(people):
@@ -80,7 +85,10 @@ def _triangles(neighbours: Ints, offsets: Ints) -> Ints:
 
 
 def mean_shortest_path(links: Links, roster: Roster) -> float | None:
-    """Exact for small networks. For large ones, from evenly spaced starting people."""
+    """The mean distance in links between connected people, or None if nobody is linked.
+
+    It is exact for small networks, and measured from evenly spaced people in large ones.
+    """
     starts = roster.present[:: 1 + len(roster.present) * len(links) // _MOST_LINK_VISITS]
     total, pairs = _path_lengths(*adjacency(links, len(roster)), starts.copy())
     return total / pairs if pairs else None
@@ -88,6 +96,8 @@ def mean_shortest_path(links: Links, roster: Roster) -> float | None:
 
 @kernel
 def _path_lengths(neighbours: Ints, offsets: Ints, starts: Ints) -> tuple[int, int]:
+    # A breadth-first search from each start. scipy.sparse.csgraph took three times as long on
+    # 30,000 people, and holds all the distances in memory where only their sum is needed.
     total = pairs = 0
     distance, found = np.full(len(offsets) - 1, -1), np.empty(len(offsets) - 1, np.int64)
     for start in starts:
@@ -107,6 +117,7 @@ def _path_lengths(neighbours: Ints, offsets: Ints, starts: Ints) -> tuple[int, i
 
 
 def modularity(links: Links, roster: Roster, weights: Floats) -> float | None:
+    """Newman's weighted modularity of the groups, or None without two groups and a link."""
     if len(roster.group_names) < 2 or len(links) == 0:
         return None
     ends = np.bincount(roster.group[np.r_[links.first, links.second]], np.tile(weights, 2))

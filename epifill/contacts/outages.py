@@ -12,7 +12,8 @@ from epifill.base.arrays import Bools, Ints, frozen
 class Outages:
     """Each row of `spans` is a person and the half-open range of steps in which they were off.
 
-    The silences of `suspects` may be outages too. Once `filled`, all this is only history.
+    `suspects` are people who had outages at unknown times, so their long silences count as outages.
+    `filled` says that a method has filled the gaps, and none is left to fill.
     """
 
     spans: Ints
@@ -28,13 +29,14 @@ class Outages:
         return np.union1d(self.spans[:, 0], self.suspects)
 
     def among(self, keep: Bools, index: Ints | None = None) -> Self:
-        """Of the people kept, renumbered by `index` if it is given."""
+        """The outages of the people marked in `keep`, renumbered by `index` if it is given."""
         new = np.arange(len(keep)) if index is None else index
         spans = self.spans[keep[self.spans[:, 0]]]
         spans = np.column_stack([new[spans[:, 0]], spans[:, 1:]])
         return replace(self, spans=spans, suspects=new[self.suspects[keep[self.suspects]]])
 
     def coarser(self, factor: int) -> Self:
+        """The outages on steps `factor` times as long, rounded outwards."""
         person, start, end = self.spans.T
         return replace(self, spans=np.column_stack([person, start // factor, -(-end // factor)]))
 
@@ -51,6 +53,7 @@ class Locations:
 
     @classmethod
     def of(cls, steps: Ints, people: Ints, place: Ints, places: tuple[str, ...]) -> Self:
+        """Locations from columns in any order, sorted and with repeated rows dropped."""
         order = np.lexsort((place, people, steps))
         visits = np.column_stack([steps, people, place])[order]
         return cls(visits[np.diff(visits, axis=0, prepend=-1).any(axis=1)], places)

@@ -24,7 +24,7 @@ def steps_in(resolution: float, clock: Clock) -> int:
 
 
 def rebinned(data: Contacts, factor: int) -> Contacts:
-    """A pair is in contact in a coarse step if it was in any part of it."""
+    """Merge every `factor` steps into one, in which a pair meets if it did in any of them."""
     steps, first, second = data.records()
     clock = _coarse_clock(data.clock, factor)
     coarse = Contacts.from_records(data.roster, clock, steps // factor, first, second)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from epifill.base.arrays import Floats, Ints
 from epifill.contacts.clock import Clock
 
-# In steps. A power law is tabulated up to its largest value, so that has a bound.
+# In steps. A power law is held as a table of chances, whose length must be bounded.
 LONGEST_DURATION = 10**6
 
 
@@ -20,9 +20,12 @@ class PowerLaw(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SideInformation:
-    """Pairs of values are (within groups, between groups); with no groups all is within.
+    """What is known of the whole record that a backbone was taken from.
 
-    `activities` are those of the observed, in roster order. A part that is None was not kept.
+    `contacts` (the totals) and `dropped_weights` are pairs: within groups, and between them. With
+    no groups, all is within. `durations` holds the laws of episodes and of gaps. `busy_steps`
+    counts the steps with any contact. `activities` (of the observed, in roster order) and `mixing`
+    are the parameters of the filter's null model. A part that is None was not kept.
     """
 
     filter: str

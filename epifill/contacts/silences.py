@@ -6,45 +6,54 @@ import numpy as np
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.units import HOUR
+from epifill.contacts.links import pair_keys, split_keys
 from epifill.contacts.temporal import Contacts
 
 LONG_SILENCE = 2 * HOUR
+# A person's share of their group's contacts is capped at this many times an equal share.
+_MOST_EQUAL_SHARES = 2
 
 
 class Silences(NamedTuple):
-    """Rows of (person, first step, end step), and the contacts that each would usually hold."""
+    """`spans` has rows of (person, first step, end step), the end excluded.
+
+    `expected` is how many contacts the person would usually have in each span.
+    """
 
     spans: Ints
     expected: Floats
 
 
 class GroupActivity:
+    """Counts the contacts of each person (`own`) and of their group, once for each end."""
+
     def __init__(self, data: Contacts) -> None:
         steps, first, second = data.records()
         self.people, self.steps = np.r_[first, second], np.tile(steps, 2)
-        self._group, self._length = data.roster.group.astype(np.int64), data.clock.steps
-        self._keys = np.sort(self._group[self.people] << 32 | self.steps)
+        self._group = data.roster.group.astype(np.int64)
+        self._keys = np.sort(pair_keys(self._group[self.people], self.steps))
         self.own = np.bincount(self.people, minlength=len(data.roster))
 
     def during(self, spans: Ints) -> Ints:
-        """The contacts of each person's group in their span."""
-        group = self._group[spans[:, 0]] << 32
-        return np.searchsorted(self._keys, group | spans[:, 2]) - np.searchsorted(
-            self._keys, group | spans[:, 1]
-        )
+        """For each row of (person, start, end), the contacts of that person's group meanwhile."""
+        group = self._group[spans[:, 0]]
+        before_start = np.searchsorted(self._keys, pair_keys(group, spans[:, 1]))
+        return np.searchsorted(self._keys, pair_keys(group, spans[:, 2])) - before_start
 
     def in_all(self) -> Ints:
+        """For each person, the contacts of their group over the whole record."""
         return np.bincount(self._group, self.own)[self._group].astype(np.int64)
 
 
 def long_silences(data: Contacts) -> Silences:
+    """Every stretch of `LONG_SILENCE` active seconds or more in which someone met nobody."""
     activity, clock, present = GroupActivity(data), data.clock, data.roster.present
+    # Everyone gets a mark before the record and one after it, so silences at its ends count too.
     people = np.r_[activity.people, present, present].astype(np.int64)
     after = np.r_[
         activity.steps + 1, np.zeros_like(present), np.full(len(present), clock.steps + 1)
     ]
-    keys = np.sort(people << 32 | after)
-    person, after = keys >> 32, keys & 0xFFFFFFFF
+    person, after = split_keys(np.sort(pair_keys(people, after)))
     wide = (np.diff(person) == 0) & ((np.diff(after) - 1) * clock.resolution >= LONG_SILENCE)
     spans = np.column_stack([person[:-1], after[:-1], after[1:] - 1])[wide]
     edges = clock.periods.ravel()
@@ -55,13 +64,19 @@ def long_silences(data: Contacts) -> Silences:
     elsewhen = np.maximum(activity.in_all()[who] - during, 1)
     usual = 1 / data.roster.group_sizes(present)[data.roster.group[who]]
     share = np.where(
-        activity.own[who] > 0, np.minimum(activity.own[who] / elsewhen, 2 * usual), usual
+        activity.own[who] > 0,
+        np.minimum(activity.own[who] / elsewhen, _MOST_EQUAL_SHARES * usual),
+        usual,
     )
     return Silences(spans, share * during)
 
 
 def holes_of(data: Contacts) -> Ints:
-    """The stated outages of the observed, and the long silences of the suspects."""
+    """The gaps to fill, as rows of (person, first step, end step).
+
+    They are the stated outages of observed people, and the long silences of those who were listed
+    as having outages at unknown times.
+    """
     if data.outages is None or data.outages.filled:
         return np.zeros((0, 3), np.int64)
     outages = data.outages.among(data.roster.observed)

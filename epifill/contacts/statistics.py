@@ -14,6 +14,7 @@ from epifill.contacts.silences import long_silences
 from epifill.contacts.temporal import Contacts
 
 _ACTIVITY_BINS = 500
+_MOST_LIKELY_OUTAGES = 200
 MOST_GROUPS_IN_A_MATRIX = 500
 
 
@@ -35,7 +36,10 @@ class Distribution(BaseModel):
 
 
 class ByKindOfLink(BaseModel):
-    """With no groups, every link is within one."""
+    """A distribution over all links, those within a group, and those between groups.
+
+    With no groups, every link counts as within.
+    """
 
     all: Distribution
     within: Distribution
@@ -49,7 +53,9 @@ class ContactMatrices(BaseModel):
 
 
 class Activity(BaseModel):
-    periods: list[tuple[float, float]] = Field(description="First and last time of each.")
+    periods: list[tuple[float, float]] = Field(
+        description="First and last time of each active period."
+    )
     start: float
     bin_seconds: float
     contacts: list[int] = Field(description="Contacts in each bin from `start` on.")
@@ -59,26 +65,43 @@ class LikelyOutage(BaseModel):
     person: str
     start: float
     end: float
-    expected_contacts: float = Field(description="Going by the person's share of their group's.")
+    expected_contacts: float = Field(
+        description="How many the person would usually have had, given how busy their group was."
+    )
 
 
 class Statistics(BaseModel):
-    """Of the observed. Times are seconds, breaks cut out; those of a static dataset are null."""
+    """Statistics of the observed people.
+
+    Durations are in seconds, with nights and other breaks cut out. What needs the times of contacts
+    is null for a static dataset.
+    """
 
     density: float
     clustering: float
     transitivity: float
     mean_shortest_path: float | None = Field(description="In links, among connected pairs.")
-    modularity: float | None = Field(description="Of the groups, with links weighted.")
+    modularity: float | None = Field(
+        description="Of the split into groups, with links weighted by contact time."
+    )
     degrees: Distribution
     weights: ByKindOfLink = Field(description="Total contact time of a link.")
-    contact_matrices: ContactMatrices | None = Field(description="Null above 500 groups.")
-    contact_durations: ByKindOfLink | None = Field(default=None, description="Of an episode.")
-    inter_contact_durations: ByKindOfLink | None = Field(default=None, description="Between them.")
-    contacts_per_link: ByKindOfLink | None = Field(default=None, description="Episodes on a link.")
+    contact_matrices: ContactMatrices | None = Field(
+        description=f"Null above {MOST_GROUPS_IN_A_MATRIX} groups."
+    )
+    contact_durations: ByKindOfLink | None = Field(
+        default=None, description="The length of an episode, an unbroken run of contacts."
+    )
+    inter_contact_durations: ByKindOfLink | None = Field(
+        default=None, description="The gap between successive episodes of a link."
+    )
+    contacts_per_link: ByKindOfLink | None = Field(
+        default=None, description="The number of episodes on a link."
+    )
     activity: Activity | None = None
     likely_outages: list[LikelyOutage] | None = Field(
-        default=None, description="The 200 likeliest."
+        default=None,
+        description=f"Silences that may be outages: the {_MOST_LIKELY_OUTAGES} likeliest.",
     )
 
 
@@ -123,7 +146,7 @@ def _likely_outages(data: Contacts) -> list[LikelyOutage]:
     """A silence is listed if it would usually hold half of a typical person's day of contacts."""
     silences, clock = long_silences(data), data.clock
     a_day = 2 * len(data) / len(data.roster.present) / len(clock.periods)
-    likeliest = np.argsort(-silences.expected, kind="stable")[:200]
+    likeliest = np.argsort(-silences.expected, kind="stable")[:_MOST_LIKELY_OUTAGES]
     return [
         LikelyOutage(
             person=data.roster.ids[silences.spans[k, 0]],

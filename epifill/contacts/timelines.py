@@ -29,6 +29,7 @@ class Timelines:
 
     @cached_property
     def lengths(self) -> Ints:
+        """The number of contacts in each timeline."""
         return np.diff(self.offsets)
 
     def take(self, links: Ints) -> Self:
@@ -36,6 +37,7 @@ class Timelines:
         return type(self)(offsets, _gather(self.steps, self.offsets[links], offsets))
 
     def with_steps(self, steps: Ints) -> Self:
+        """The same contacts, each moved to the given step."""
         return type(self)(self.offsets, steps)
 
     def followed_by(self, other: Self) -> Self:
@@ -45,6 +47,7 @@ class Timelines:
 
 @kernel
 def _gather(steps: Ints, sources: Ints, offsets: Ints) -> Ints:
+    # Indexing with numpy took nearly three times as long, and every surrogate comes through here.
     gathered = np.empty(offsets[-1], np.int32)
     for link in range(len(sources)):
         source = steps[sources[link] :]

@@ -1,4 +1,4 @@
-"""Losing the times."""
+"""Losing the times at which contacts happened."""
 
 from typing import Literal
 
@@ -10,7 +10,11 @@ from epifill.loss.base import Loss
 
 
 class Aggregate(Loss):
-    """Keep only each link's total contact time, and the length of the record."""
+    """Keep only each link's total contact time, and the length of the record.
+
+    In a spec: `"op": "aggregate"`. The result is a static network, whose links transmit at a steady
+    rate day and night. It does not keep the order of contacts, so it overestimates fast epidemics.
+    """
 
     op: Literal["aggregate"] = "aggregate"
 

@@ -21,14 +21,33 @@ from epifill.surrogates.papers import PRESIGNY_2021
 
 
 class Backbone(Loss):
-    """`tb` keeps the heaviest links; `st` those that activity alone explains least; `gst` likewise,
-    allowing for groups. Everyone stays on the roster, and side information is recorded."""
+    """Keep only the most significant links, and a few numbers about those that are dropped.
+
+    In a spec: `"op": "backbone"`. Everyone stays on the roster. The numbers are the side
+    information from which the backbone methods rebuild a record. A backbone still names people and
+    their closest contacts, so it is not anonymous.
+
+    Source: Presigny et al., Physical Review E 103, 052304 (2021).
+    """
 
     source = PRESIGNY_2021
     op: Literal["backbone"] = "backbone"
-    filter: Literal["tb", "st", "gst"]
-    fraction: float | None = Field(None, gt=0, le=1, description="The share of links to keep.")
-    alpha: float | None = Field(None, gt=0, lt=1, description="Or a significance level.")
+    filter: Literal["tb", "st", "gst"] = Field(
+        description="Which links to keep: the heaviest (`tb`), those that the two people's "
+        "activities explain least (`st`), or likewise allowing for groups (`gst`)."
+    )
+    fraction: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="The share of the links to keep. Give this or `alpha`.",
+    )
+    alpha: float | None = Field(
+        default=None,
+        gt=0,
+        lt=1,
+        description="For `st` and `gst`: keep the links whose p-value is at most this.",
+    )
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:

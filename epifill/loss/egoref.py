@@ -15,15 +15,26 @@ from epifill.surrogates.papers import FOURNET_2017
 
 
 class EgoRef(Loss):
-    """Ego i reports link i-j with chance `min(1, p * W_ij / S_i)`, S_i being i's total weight.
+    """Simulate a survey, in which a few respondents (egos) report mostly their heavy links.
 
-    The egos stay observed, with the links among them that either end reported, and their weights.
+    In a spec: `"op": "egoref"`. Ego i reports the link i-j with chance `min(1, p * W_ij / S_i)`,
+    where W_ij is its weight and S_i is i's total weight. The result is a static network of the
+    links between egos that either end reported. They keep their true weights, which a real survey
+    would not give.
+
+    Source: Fournet and Barrat, Scientific Reports 7, 9975 (2017).
     """
 
     source = FOURNET_2017
     op: Literal["egoref"] = "egoref"
-    egos: int = Field(ge=2)
-    p: float = Field(gt=0, description="About how many links an ego reports.")
+    egos: int = Field(
+        ge=2, description="How many of the observed people respond. They are drawn at random."
+    )
+    p: float = Field(
+        gt=0,
+        description="About how many links an ego reports, counting those to people who are not "
+        "egos.",
+    )
 
     def check(self, data: Dataset) -> None:
         if self.egos > len(data.roster.present):

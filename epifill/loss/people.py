@@ -14,11 +14,21 @@ from epifill.surrogates.papers import GENOIS_2015
 
 
 class RemovePeople(Loss):
-    """Hide a uniform random share of the observed, with all their contacts."""
+    """Hide a uniform random share of the observed people, with all their contacts.
+
+    In a spec: `"op": "remove_people"`. They stay on the roster as unobserved, so a reconstruction
+    knows their groups. The draw ignores groups, so a small one can lose all its members.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     source = GENOIS_2015
     op: Literal["remove_people"] = "remove_people"
-    fraction: float = Field(ge=0, lt=1)
+    fraction: float = Field(
+        ge=0,
+        lt=1,
+        description="The share of the observed people to hide. At least two must be left.",
+    )
 
     def check(self, data: Dataset) -> None:
         observed = len(data.roster.present)
@@ -34,7 +44,7 @@ class RemovePeople(Loss):
 
 
 def hide(data: D, people: Ints) -> D:
-    """They stay on the roster as unobserved, so a reconstruction knows their groups."""
+    """Drop these people's contacts, but keep them on the roster as unobserved."""
     observed = data.roster.observed.copy()
     observed[people] = False
     kept = data.keep_links(data.links.among(observed))

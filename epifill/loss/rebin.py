@@ -3,6 +3,7 @@
 from typing import Literal
 
 from numpy.random import Generator
+from pydantic import Field
 
 from epifill.base.units import Duration
 from epifill.contacts.dataset import Dataset, temporal
@@ -12,10 +13,18 @@ from epifill.loss.base import Loss
 
 
 class Rebin(Loss):
-    """Merge steps, counting from the first. `resolution` is a multiple of the dataset's."""
+    """Merge time steps into longer ones, counting from the first.
+
+    In a spec: `"op": "rebin"`. A pair is in contact for a whole new step if it was in any part of
+    it. Contact time thus grows, and rates are not rescaled, so the same `beta` gives a larger
+    epidemic.
+    """
 
     op: Literal["rebin"] = "rebin"
-    resolution: Duration
+    resolution: Duration = Field(
+        description='The length of a new step, in seconds or as text such as "15min". It must '
+        "be a multiple of the dataset's."
+    )
 
     def check(self, data: Dataset) -> None:
         steps_in(self.resolution, temporal(data, "rebin").clock)

@@ -17,13 +17,28 @@ from epifill.surrogates.papers import GENOIS_2015
 
 
 class Shuffle(Loss):
-    """`link` deals the timelines out again, `time` draws new ones from their statistics, and `cm`
-    moves links, with their timelines, at random within each cell of the contact matrix."""
+    """Scramble a temporal record, to see which of its correlations matter to an epidemic.
+
+    In a spec: `"op": "shuffle"`. The people and the number of links stay the same. Models that draw
+    new timelines do not keep the total contact time. Outages, locations and side information are
+    dropped.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     source = GENOIS_2015
     op: Literal["shuffle"] = "shuffle"
-    model: Literal["link", "time", "cm", "cm_time"]
-    overflow: Overflow = Field("redraw", description="For `time` and `cm_time`, as in `wst`.")
+    model: Literal["link", "time", "cm", "cm_time"] = Field(
+        description="`link` deals the timelines out again among the links. `time` draws new "
+        "timelines from the statistics of episodes and gaps. `cm` moves links, with "
+        "their timelines, to random pairs from the same two groups. `cm_time` does "
+        "both `cm` and `time`."
+    )
+    overflow: Overflow = Field(
+        default="redraw",
+        description="For `time` and `cm_time`: whether a drawn timeline that outlasts the "
+        "record is drawn again (`redraw`) or has its gaps shrunk (`compress`).",
+    )
 
     def check(self, data: Dataset) -> None:
         temporal(data, "shuffle")
@@ -44,6 +59,7 @@ class Shuffle(Loss):
 
 
 def _rewired(data: Contacts, rng: Generator) -> Links:
+    """Each link moved to a random pair from the same two groups, no pair twice."""
     roster = data.roster
     members, starts = roster.members(roster.present)
     sizes = np.diff(starts)

@@ -10,6 +10,7 @@ from pydantic import Field
 from epifill.base.arrays import Ints
 from epifill.base.spec import Fraction
 from epifill.contacts.dataset import Dataset, temporal
+from epifill.contacts.links import pair_keys
 from epifill.contacts.outages import Outages
 from epifill.contacts.temporal import Contacts
 from epifill.loss.base import Loss
@@ -17,13 +18,28 @@ from epifill.surrogates.papers import SAPIENZA_2018
 
 
 class MaskTimes(Loss):
-    """Erase some people's contacts for a share of the active time, and record the outages."""
+    """Switch some people's sensors off for a share of the active time.
+
+    In a spec: `"op": "mask_times"`. Their contacts in that time are erased, and the outages are
+    recorded so that a method can fill them. Time is counted with nights and other breaks cut out.
+    The share of contacts lost need not be the share of time.
+
+    Source: Sapienza et al., Physical Review E 98, 012317 (2018).
+    """
 
     source = SAPIENZA_2018
     op: Literal["mask_times"] = "mask_times"
-    people_fraction: Fraction
-    time_fraction: Fraction
-    pattern: Literal["first", "consecutive", "scattered"] = Field("first")
+    people_fraction: Fraction = Field(
+        description="The share of the observed people who get an outage. They are drawn at random."
+    )
+    time_fraction: Fraction = Field(
+        description="The share of the active time for which each of them is off."
+    )
+    pattern: Literal["first", "consecutive", "scattered"] = Field(
+        default="first",
+        description="When they are off: at the start of the record (`first`), for one stretch "
+        "that starts at random (`consecutive`), or in random steps (`scattered`).",
+    )
 
     def check(self, data: Dataset) -> None:
         temporal(data, "mask_times")
@@ -44,11 +60,10 @@ class MaskTimes(Loss):
             clock.from_active(spans[:, 1]),
             clock.from_active(spans[:, 2] - 1) + 1,
         )
-        edges = (spans[:, :1] << 32 | spans[:, 1:]).ravel()
+        # A contact is in an outage if an odd number of (person, step) edges sort up to it.
+        edges = pair_keys(spans[:, :1], spans[:, 1:]).ravel()
         steps, *ends = data.records()
-        is_off = [
-            np.searchsorted(edges, end.astype(np.int64) << 32 | steps, "right") % 2 for end in ends
-        ]
+        is_off = [np.searchsorted(edges, pair_keys(end, steps), "right") % 2 for end in ends]
         keep = (is_off[0] | is_off[1]) == 0
         left = Contacts.from_records(data.roster, clock, steps[keep], ends[0][keep], ends[1][keep])
         outages = Outages(spans, np.zeros(0, np.int64))
@@ -57,6 +72,7 @@ class MaskTimes(Loss):
         return replace(left, outages=outages, locations=data.locations)
 
     def _spans(self, person: int, count: int, length: int, rng: Generator) -> Ints:
+        """One person's outages as rows of (person, start, end), `count` active steps in all."""
         if self.pattern == "scattered":
             steps = np.sort(rng.choice(length, count, replace=False))
             apart = np.diff(steps) > 1

@@ -1,1 +1,1 @@
-"""Tables, migrations and queries. The database is the only truth."""
+"""Tables, migrations and queries. All state lives in the database; a message carries only an ID."""

@@ -16,7 +16,11 @@ from sqlalchemy.exc import OperationalError
 
 from epifill.base.errors import EpifillError
 
+# The ID of PostgreSQL's advisory lock on migrations: "epif" in ASCII.
 _MIGRATION_LOCK = 0x65706966
+_SQLITE_BUSY_SECONDS = 60
+_CONNECT_SECONDS = 5
+_KEPT_CONNECTIONS, _EXTRA_CONNECTIONS = 8, 16
 
 
 class Database:
@@ -27,10 +31,12 @@ class Database:
         self.is_sqlite = address.get_backend_name() == "sqlite"
         self.engine = create_engine(
             address,
-            connect_args={"timeout": 60} if self.is_sqlite else {"connect_timeout": 5},
+            connect_args={"timeout": _SQLITE_BUSY_SECONDS}
+            if self.is_sqlite
+            else {"connect_timeout": _CONNECT_SECONDS},
             pool_pre_ping=not self.is_sqlite,
-            pool_size=8,
-            max_overflow=16,
+            pool_size=_KEPT_CONNECTIONS,
+            max_overflow=_EXTRA_CONNECTIONS,
             hide_parameters=True,
         )
         self._writer: AbstractContextManager[Any] = nullcontext()
@@ -72,7 +78,7 @@ class Database:
                 ) from error
 
     def erase_deleted(self) -> None:
-        """SQLite overwrites what is deleted, but its write-ahead log still holds the old pages."""
+        """Empty SQLite's write-ahead log, which still holds copies of deleted data."""
         if self.is_sqlite:
             with self._writer, self.reading() as connection:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -12,6 +12,7 @@ from epifill.store.tables import chunks, jobs, now, results
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ACTIVE = ("queued", "running")
+_FASTEST_COMPRESSION = 1
 
 
 def add(
@@ -75,7 +76,10 @@ def page(
 
 
 def lock_active(connection: Connection, job_id: str) -> rows.AnyRow | None:
-    """Whatever changes a job's chunks locks the job first, so that nothing can deadlock."""
+    """Lock a job and return it, or None if it has ended.
+
+    Whatever changes a job's chunks takes this lock first, so that nothing can deadlock.
+    """
     query = select(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
     return connection.execute(query.with_for_update(key_share=True)).first()
 
@@ -89,13 +93,18 @@ def end(connection: Connection, job_id: str, status: Status, error: str | None =
 
 
 def fail_those_on(connection: Connection, dataset_id: str) -> None:
+    """Fail the unfinished jobs on a dataset that is being deleted."""
     query = select(jobs.c.id).where(jobs.c.dataset_id == dataset_id, jobs.c.status.in_(ACTIVE))
     for job_id in connection.scalars(query.order_by(jobs.c.id)).all():
         end(connection, job_id, "failed", "The dataset was deleted before the job finished.")
 
 
 def succeed(connection: Connection, job_id: str, result_json: bytes) -> None:
-    connection.execute(insert(results).values(job_id=job_id, content=zlib.compress(result_json, 1)))
+    connection.execute(
+        insert(results).values(
+            job_id=job_id, content=zlib.compress(result_json, _FASTEST_COMPRESSION)
+        )
+    )
     end(connection, job_id, "succeeded")
 
 

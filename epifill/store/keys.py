@@ -10,14 +10,16 @@ from epifill.base.errors import InputError, quoted
 from epifill.store import rows
 from epifill.store.tables import keys, now
 
+# Owns everything on a server that runs without keys.
 KEYLESS_OWNER = "local"
+_KEY_BYTES = 32
 
 
 def create(connection: Connection, owner: str) -> tuple[str, str]:
     """The key's ID and the key itself, which cannot be shown again."""
     if not re.fullmatch(r"[\w.@+-]{1,100}", owner):
         raise InputError(f"An owner's name has letters, digits and . @ + - _, not {quoted(owner)}.")
-    key_id, key = rows.new_id(), f"epifill_{secrets.token_urlsafe(32)}"
+    key_id, key = rows.new_id(), f"epifill_{secrets.token_urlsafe(_KEY_BYTES)}"
     connection.execute(
         insert(keys).values(id=key_id, owner=owner, hash=_hash(key), created_at=now())
     )
@@ -40,7 +42,7 @@ def owner_of(connection: Connection, key: str) -> str | None:
 
 
 def ever_made(connection: Connection) -> bool:
-    """Revoked ones count, so that revoking the last key does not open the door."""
+    """Whether any key was made. Revoked ones count, so revoking all leaves the server locked."""
     return connection.scalar(select(keys.c.id).limit(1)) is not None
 
 

@@ -10,7 +10,8 @@ from epifill.base.errors import EpifillError, quoted
 
 AnyRow = Row[*tuple[Any, ...]]
 
-_ID = re.compile(r"[0-9a-f]{24}")
+_ID_BYTES = 12
+_ID = re.compile(f"[0-9a-f]{{{2 * _ID_BYTES}}}")
 
 
 class NotFound(EpifillError):
@@ -22,11 +23,11 @@ class NotFound(EpifillError):
 
 
 def new_id() -> str:
-    return secrets.token_hex(12)
+    return secrets.token_hex(_ID_BYTES)
 
 
 def get(connection: Connection, table: Table, identifier: str, owner: str) -> AnyRow:
-    """To anyone but its owner, a row does not exist."""
+    """The owner's row with this ID. Another owner's raises `NotFound`, as a missing one does."""
     if _ID.fullmatch(identifier):  # PostgreSQL raises on some texts, rather than finding nothing
         row = connection.execute(select(table).where(table.c.id == identifier)).first()
         if row is not None and row.owner == owner:

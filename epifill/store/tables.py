@@ -84,8 +84,8 @@ chunks = Table(
     metadata,
     Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     Column("number", Integer, primary_key=True),
-    Column("needs", Integer, nullable=False),  # this many chunks come before its stage
-    Column("work", JSON(none_as_null=True)),  # null for the merge
+    Column("needs", Integer, nullable=False),  # it waits for this many chunks to be done
+    Column("work", JSON(none_as_null=True)),  # null for the last chunk, which merges the rest
     Column("state", Text, nullable=False),
     Column("attempts", Integer, nullable=False),
     Column("due_at", Double),
@@ -96,6 +96,8 @@ chunks = Table(
 
 
 class now(FunctionElement[float]):
+    """The database's current time in Unix seconds, as an SQL expression."""
+
     type = Double()
     inherit_cache = True
 

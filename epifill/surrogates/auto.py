@@ -18,20 +18,48 @@ from epifill.surrogates.transplant.method import Transplant
 
 
 class Auto(Method):
-    """The result says which method was chosen, and why. The options are for surveys."""
+    """Choose the method that suits the kind of gap in the data. This is the default.
+
+    In a spec: `"auto"`. It picks `Transplant` for missing people and outages, `RescaledSurvey` or
+    `Survey` for a static list, and for a backbone the method that uses the most side information.
+    The result says which was chosen, and why. The choice goes by the kind of dataset alone, so
+    another method may do better on yours: an experiment can tell. The options apply to surveys
+    only.
+
+    Source: that of the method chosen.
+    """
 
     source = GENOIS_2015
     name: Literal["auto"] = "auto"
-    weights_from: DatasetId | None = None
-    known_group: str | None = Field(None, max_length=1000, coerce_numbers_to_str=True)
-    known_density: float | None = Field(None, gt=0, le=1)
-    density_from: DatasetId | None = None
+    weights_from: DatasetId | None = Field(
+        default=None,
+        description="A dataset with contact times, from which the weight of every link is drawn.",
+    )
+    known_group: str | None = Field(
+        default=None,
+        max_length=1000,
+        coerce_numbers_to_str=True,
+        description="The group whose true density of links is known. Leave it out if there are "
+        "no groups.",
+    )
+    known_density: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="The share of the pairs in `known_group` that are truly linked.",
+    )
+    density_from: DatasetId | None = Field(
+        default=None,
+        description="Instead of `known_density`: a sensor dataset that covers `known_group`, to "
+        "measure it from.",
+    )
 
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
         method, reason = self.choice(data)
         return replace(method.fit(data, aids), reason=reason)
 
     def choice(self, data: Dataset) -> tuple[Method, str]:
+        """The method to use, and the reason that the result gives for it."""
         options: dict[str, Any] = self.model_dump(exclude={"name"}, exclude_none=True)
         if data.side is not None and not options:
             parts = parts_of(data)

@@ -21,8 +21,9 @@ def _ignore(progress: float) -> None:
 class Aids:
     """What a method may use besides the incomplete data.
 
-    `datasets` are those that its options name, and `learned` is what its `Learning` gave earlier.
-    Long work calls `pulse` with its progress, which raises once the job is no longer wanted.
+    `datasets` holds the other datasets that the method's options name, by ID. `learned` is the
+    result of its `Learning`, if that has been run. Slow work calls `pulse` with its progress from 0
+    to 1, and `pulse` raises if the job is no longer wanted.
     """
 
     datasets: Mapping[str, Dataset] = field(default_factory=dict)
@@ -35,7 +36,10 @@ NO_AIDS = Aids()
 
 @dataclass(frozen=True)
 class Learning:
-    """A slow fit that all surrogates share. If nobody runs it first, the first `build` does."""
+    """A slow fit that all surrogates share. If nobody runs it first, the first `build` does.
+
+    `seconds` is a rough forecast of how long `run` takes.
+    """
 
     run: Callable[[Generator], Tree]
     describe: Callable[[], Factorisation]
@@ -46,7 +50,8 @@ class Learning:
 class Builder:
     """A method fitted to a dataset. Each call of `build` gives another surrogate.
 
-    `observed` is there if the data cannot be simulated as they are, and gives a form that can.
+    `reason` says why this method was used. Some data cannot be simulated as they are, such as a
+    survey with no contact times: `observed` then gives a form of them that can.
     """
 
     method: "Method"
@@ -58,10 +63,13 @@ class Builder:
 
 
 class Method(Spec):
+    """A way to fill the gaps in a dataset. `name` is its name in a spec."""
+
     name: str
     # The paper that a report cites for it, if any.
     source: ClassVar[str] = ""
-    # Intervals and the back-test rest on hiding more people, which mimics only that gap.
+    # Whether the gap that it fills is missing people. Only such methods get intervals and a
+    # back-test, since both work by hiding more people.
     fills_in_people: ClassVar[bool] = False
 
     @abstractmethod

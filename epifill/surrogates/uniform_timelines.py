@@ -7,9 +7,12 @@ from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, exponential, stream_from, uniform
 from epifill.contacts.timelines import Timelines
 
+# For a timeline that fills more than one step in this many, a pass over all steps is used.
+_DENSE_ONE_IN = 8
+
 
 def scatter(weights: Ints, length: int, rng: np.random.Generator) -> Timelines:
-    """For each weight, that many distinct steps out of `length`, or all of them."""
+    """For each weight, a timeline of that many distinct steps out of `length`, at most all."""
     offsets = offsets_of(np.minimum(weights, length))
     return Timelines(offsets, _scatter(offsets, length, stream_from(rng)))
 
@@ -19,7 +22,7 @@ def _scatter(offsets: Ints, length: int, rng: Stream) -> Ints:
     steps = np.empty(offsets[-1], np.int32)
     for link in range(len(offsets) - 1):
         chosen = steps[offsets[link] : offsets[link + 1]]
-        if 8 * len(chosen) > length:
+        if _DENSE_ONE_IN * len(chosen) > length:
             _select(chosen, length, rng)
             continue
         distinct = 0
@@ -30,6 +33,7 @@ def _scatter(offsets: Ints, length: int, rng: Stream) -> Ints:
 
 @inlined
 def _select(chosen: Ints, length: int, rng: Stream) -> None:
+    """Fill `chosen` with sorted distinct steps in one pass (Knuth's selection sampling)."""
     found = 0
     for step in range(length):
         if uniform(rng) * (length - step) < len(chosen) - found:

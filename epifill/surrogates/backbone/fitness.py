@@ -1,5 +1,8 @@
-"""The temporal fitness model: in each step, i and j meet with chance a_i * a_j, times p if they are
-of different groups (Kobayashi, Takaguchi and Barrat 2019; Presigny, Holme and Barrat 2021)."""
+"""The temporal fitness model, against which a link's weight is judged significant.
+
+In each step, i and j meet with chance a_i * a_j, the product of their *activities*, times a factor
+`mixing` if their groups differ (Kobayashi, Takaguchi and Barrat 2019; Presigny et al. 2021).
+"""
 
 from typing import NamedTuple
 
@@ -14,6 +17,15 @@ from epifill.contacts.links import Links
 TOLERANCE = 1e-8
 MOST_PEOPLE = 20_000
 _MOST_ROUNDS = 2000
+# A product of two activities is a chance, so the first guess is scaled to stay below 1.
+_LARGEST_FIRST_ACTIVITY = 0.9
+# The factor between groups takes this power of its correction in a round, to damp the iteration.
+_MIXING_DAMPING = 0.7
+
+# P-values below this are near underflow, so they are summed again relative to their first term.
+_TINY_P_VALUE = 1e-250
+_NEAR_ZERO = 1e-300
+_NEGLIGIBLE_TERM = 1e-17  # relative to the sum, and below the precision of a float
 
 
 class NotConverged(ReconstructionError):
@@ -44,13 +56,13 @@ def fit(links: Links, weights: Ints | Floats, group: Ints, steps: int) -> Fitnes
     if len(active) == 0:
         return Fitness(np.zeros(people), 1.0)
     start = strengths / np.sqrt(strengths.sum() * steps)
-    model = Fitness(start * min(1, 0.9 / start.max()), float(between.any()))
+    model = Fitness(start * min(1, _LARGEST_FIRST_ACTIVITY / start.max()), float(between.any()))
     previous, residual = model, np.inf
     for _ in range(_MOST_ROUNDS):
         sums, across, largest = _pair_sums(
             model.activities[active], group[active].astype(np.int64), model.mixing
         )
-        if largest >= 1:  # no longer a chance: go back half way
+        if largest >= 1:  # the last round overshot, to a chance above 1: go back half way
             model = Fitness(
                 np.sqrt(model.activities * previous.activities),
                 np.sqrt(model.mixing * previous.mixing),
@@ -66,7 +78,10 @@ def fit(links: Links, weights: Ints | Floats, group: Ints, steps: int) -> Fitnes
         activities = model.activities.copy()
         activities[active] *= np.sqrt(ratios)
         relative = mixing_ratio / np.average(ratios, weights=sums)
-        previous, model = model, Fitness(activities, float(model.mixing * relative**0.7))
+        previous, model = (
+            model,
+            Fitness(activities, float(model.mixing * relative**_MIXING_DAMPING)),
+        )
     raise NotConverged(
         f"not_converged: after {_MOST_ROUNDS} rounds the equations for the activities still miss "
         f"by {residual:.1g}. They have no solution if a few people or pairs hold nearly all the "
@@ -76,7 +91,10 @@ def fit(links: Links, weights: Ints | Floats, group: Ints, steps: int) -> Fitnes
 
 @kernel
 def _pair_sums(activities: Floats, group: Ints, mixing: float) -> tuple[Floats, float, float]:
-    """The odds u / (1 - u) summed for each person and between groups, and the largest u."""
+    """Sum the odds u / (1 - u) of each pair's chance u of meeting in a step.
+
+    Return the sum for each person, the sum over pairs from different groups, and the largest u.
+    """
     sums, across, largest = np.zeros(len(activities)), 0.0, 0.0
     for i in range(len(activities)):
         for j in range(i):
@@ -91,12 +109,15 @@ def _pair_sums(activities: Floats, group: Ints, mixing: float) -> tuple[Floats, 
 
 
 def log_p_values(weights: Ints, steps: int, chances: Floats) -> Floats:
-    """The log of the chance of at least this weight. The strongest ties' would underflow to 0."""
+    """For each link, the log of the binomial chance of at least its weight.
+
+    Logarithms keep the strongest links in order, where their p-values would all round to 0.
+    """
     plain = binom.sf(weights - 1, steps, chances)
-    logs, tiny = np.log(np.maximum(plain, 1e-300)), plain < 1e-250
+    logs, tiny = np.log(np.maximum(plain, _NEAR_ZERO)), plain < _TINY_P_VALUE
     count, odds = weights[tiny] * 1.0, chances[tiny] / (1 - chances[tiny])
     term, total = np.ones(len(count)), np.ones(len(count))
-    while (term > 1e-17 * total).any():
+    while (term > _NEGLIGIBLE_TERM * total).any():
         term *= np.maximum(steps - count, 0) / (count + 1) * odds
         total += term
         count += 1

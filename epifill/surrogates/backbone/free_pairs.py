@@ -10,7 +10,12 @@ from epifill.contacts.roster import Roster
 
 
 class FreePairs:
-    """With people sorted by group, each one's later partners of a kind are a single range."""
+    """The pairs with no backbone link, either within groups or between them.
+
+    Pairs are numbered, not listed. With people sorted by group, each person's partners further down
+    the list form one range, which starts at `_first`. `_rows` holds the number of each person's
+    first pair, and `_taken` the numbers of the backbone's links.
+    """
 
     def __init__(self, roster: Roster, backbone: Links, *, within: bool) -> None:
         self._kind = "within groups" if within else "between groups"
@@ -65,7 +70,10 @@ class FreePairs:
 
 
 def _shared_out(total: int, odds: Floats, rng: Generator) -> Ints:
-    """Zeros are left out, since numpy gives whatever rounding leaves over to the last entry."""
+    """A multinomial draw in which entries with odds 0 are sure to get nothing.
+
+    numpy alone gives whatever rounding leaves over to the last entry, even if its odds are 0.
+    """
     counts, possible = np.zeros(len(odds), np.int64), odds > 0
     counts[possible] = rng.multinomial(total, odds[possible] / odds.sum())
     return counts

@@ -27,6 +27,7 @@ from epifill.surrogates.uniform_timelines import scatter
 Timeline = Literal["poisson", "btl_poisson", "stats", "btl_stats"]
 Ties = Callable[[Generator], tuple[Links, Ints]]
 
+# The side information that each kind of timeline needs, from the most realistic kind down.
 _NEEDS: dict[Timeline, set[Part]] = {
     "btl_stats": {"timelines", "durations"},
     "stats": {"durations"},
@@ -36,14 +37,26 @@ _NEEDS: dict[Timeline, set[Part]] = {
 
 
 class BackboneMethod(Method):
+    """Adds links among the pairs that a backbone leaves free, and gives them timelines."""
+
     source = PRESIGNY_2021
-    groups: bool | None = Field(None, description="Use the groups. Default: if there are any.")
-    timeline: Timeline | None = Field(None, description="Default: the best that the file allows.")
+    groups: bool | None = Field(
+        default=None,
+        description="Keep the totals within and between groups apart. Default: if the backbone "
+        "has groups.",
+    )
+    timeline: Timeline | None = Field(
+        default=None,
+        description="Where contacts fall: on random steps (`poisson`), or in episodes and gaps "
+        "from fitted power laws (`stats`). With the prefix `btl_`, the backbone's "
+        "own links keep their real timelines. Default: the most that the backbone "
+        "allows.",
+    )
     needs: ClassVar[set[Part]] = set()
 
     @abstractmethod
     def ties(self, data: Dataset, roster: Roster, free: list[FreePairs]) -> list[Ties]:
-        """For each kind of pair, a way to draw new links with their weights."""
+        """For each set of `free` pairs, a function that draws new links with their weights."""
 
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
         parts = set(parts_of(data))
@@ -73,6 +86,7 @@ class BackboneMethod(Method):
 def _dressed(
     data: Dataset, added: list[tuple[Links, Ints]], timeline: Timeline, rng: Generator
 ) -> Contacts:
+    """The backbone's links and the `added` (links, weights), all with timelines."""
     side, links = side_of(data), data.links
     kept = data.timelines if timeline.startswith("btl") and isinstance(data, Contacts) else None
     weights = link_weights(data)[: len(links) if kept is None else 0]
@@ -89,6 +103,8 @@ def _dressed(
 
 
 class ActivityMethod(BackboneMethod):
+    """Shares out the dropped contacts in proportion to the product of two activities."""
+
     @abstractmethod
     def activities(self, data: Dataset, roster: Roster) -> Floats: ...
 
@@ -106,7 +122,14 @@ class ActivityMethod(BackboneMethod):
 
 
 class OriginalActivities(ActivityMethod):
-    """Adds contacts in proportion to the activities of the whole record."""
+    """Rebuild a record from a backbone, using how active each person was in the original.
+
+    In a spec: `"backbone_oa"`. The dropped contacts are shared among the pairs outside the
+    backbone, in proportion to the product of their activities. The backbone must include
+    `activities`. The total of contacts is met, but not the number of links or their weights.
+
+    Source: Presigny et al., Physical Review E 103, 052304 (2021).
+    """
 
     name: Literal["backbone_oa"] = "backbone_oa"
     needs: ClassVar[set[Part]] = {"activities"}
@@ -118,7 +141,14 @@ class OriginalActivities(ActivityMethod):
 
 
 class RecomputedActivities(ActivityMethod):
-    """Adds contacts in proportion to activities fitted to the backbone itself."""
+    """Rebuild a record from a backbone, using activities fitted to the backbone itself.
+
+    In a spec: `"backbone_ra"`. It works as `OriginalActivities` does, but needs no side information
+    beyond the total of contacts. Someone with no link in the backbone gets no contact, and on a
+    very small backbone the fit can fail.
+
+    Source: Presigny et al., Physical Review E 103, 052304 (2021).
+    """
 
     name: Literal["backbone_ra"] = "backbone_ra"
 
@@ -128,7 +158,13 @@ class RecomputedActivities(ActivityMethod):
 
 
 class RandomTies(BackboneMethod):
-    """Puts the dropped weights on random pairs."""
+    """Rebuild a record from a backbone by putting the dropped weights on random pairs.
+
+    In a spec: `"backbone_rt"`. The backbone must include `weights`. The number of links and their
+    weights are those of the original, but how active each person was is not kept.
+
+    Source: Presigny et al., Physical Review E 103, 052304 (2021).
+    """
 
     name: Literal["backbone_rt"] = "backbone_rt"
     needs: ClassVar[set[Part]] = {"weights"}

@@ -10,9 +10,15 @@ from epifill.base.draws import Stream, below, stream_from, uniform
 from epifill.contacts.side_information import LONGEST_DURATION, PowerLaw
 from epifill.contacts.timelines import Timelines
 
+# The search is over the exponent and `decay * largest`, which are of a like size.
+_FIRST_GUESS = (1.5, 1.0)
+# A bound on the exponent and on the decay, at which nearly all the chance is at one end.
+_STEEPEST = 20.0
+_TOLERANCE = 1e-10
+
 
 def fitted(values: Ints) -> PowerLaw:
-    """By maximum likelihood, which makes the mean and the mean logarithm those of the values."""
+    """The maximum-likelihood law, whose mean and mean logarithm are those of the values."""
     if len(values) == 0 or values.max() == 1:
         return PowerLaw(0.0, 0.0, 1)
     largest = int(min(values.max(), LONGEST_DURATION))
@@ -25,11 +31,13 @@ def fitted(values: Ints) -> PowerLaw:
         gradient = means - (features * softmax(logs)).sum(axis=1)
         return float((parameters * means).sum() + np.logaddexp.reduce(logs)), gradient
 
-    best = minimize(loss, [1.5, 1.0], jac=True, bounds=[(-20, 20), (0, 20.0 * largest)], tol=1e-10)
+    bounds = [(-_STEEPEST, _STEEPEST), (0, _STEEPEST * largest)]
+    best = minimize(loss, list(_FIRST_GUESS), jac=True, bounds=bounds, tol=_TOLERANCE)
     return PowerLaw(float(best.x[0]), float(best.x[1]) / largest, largest)
 
 
 def chances(law: PowerLaw) -> Floats:
+    """The chances of 1, 2, ... `law.largest` steps."""
     support = np.arange(1.0, law.largest + 1)
     return softmax(-law.exponent * np.log(support) - law.decay * support)
 
@@ -37,7 +45,10 @@ def chances(law: PowerLaw) -> Floats:
 def bursts(
     weights: Ints, length: int, laws: tuple[PowerLaw, PowerLaw], rng: np.random.Generator
 ) -> Timelines:
-    """From a random start, episodes and gaps in turn round the record, until the weight is met."""
+    """A timeline for each weight, made of episodes and gaps drawn in turn from the two `laws`.
+
+    Each starts at a random step and wraps round the end of the record until its weight is met.
+    """
     offsets = offsets_of(np.minimum(weights, length))
     episodes, gaps = (chances(law).cumsum() for law in laws)
     return Timelines(offsets, _bursts(offsets, length, episodes, gaps, stream_from(rng)))
@@ -48,7 +59,7 @@ def _bursts(offsets: Ints, length: int, episodes: Floats, gaps: Floats, rng: Str
     steps = np.empty(offsets[-1], np.int32)
     for link in range(len(offsets) - 1):
         own, now, filled = steps[offsets[link] : offsets[link + 1]], below(rng, length), 0
-        taken = {-1}
+        taken = {-1}  # not a step: numba needs an element to infer the type
         while filled < len(own):
             episode = int(np.searchsorted(episodes, uniform(rng))) + 1
             for _ in range(min(episode, len(own) - filled)):

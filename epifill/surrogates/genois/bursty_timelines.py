@@ -12,8 +12,9 @@ from epifill.contacts.timelines import Timelines
 
 Overflow = Literal["redraw", "compress"]
 
-# Some observed timeline always fits, but drawing one like it may be too unlikely to wait for.
+# A timeline that fits may be too unlikely to wait for, so the last of these draws is compressed.
 _MOST_REDRAWS = 1000
+_FIRST_CAPACITY = 1024
 
 
 def draw_timelines(
@@ -34,7 +35,7 @@ def _draw(
     episodes: Episodes, links: int, length: int, tries: int, stream: Stream
 ) -> tuple[Ints, Ints]:
     lengths = np.zeros(links, np.int64)
-    steps = np.empty(1024, np.int32)
+    steps = np.empty(_FIRST_CAPACITY, np.int32)
     most = episodes.counts.max() if links else 0
     silences, durations = np.empty(most, np.int64), np.empty(most, np.int64)
     filled = 0
@@ -86,6 +87,7 @@ def _compress(silences: Ints, durations: Ints, length: int) -> None:
 
 @inlined
 def _lay_out(silences: Ints, durations: Ints, length: int, steps: Ints) -> int:
+    """Write the steps of the episodes, up to the end of the record, and return how many."""
     written = now = 0
     for k in range(len(silences)):
         now += silences[k]

@@ -26,10 +26,12 @@ from epifill.surrogates.papers import GENOIS_2015
 from epifill.surrogates.uniform_timelines import scatter
 
 TimelineSource = Callable[[int, Generator], Timelines]
-"""Draws that many timelines, in active time."""
+"""Draws the given number of timelines, in active time (with the breaks cut out)."""
 
 
 class GenoisMethod(Method):
+    """Adds links for the unobserved up to the observed density, and draws their timelines."""
+
     source = GENOIS_2015
     uses_groups: ClassVar[bool]
     fills_in_people = True
@@ -65,14 +67,18 @@ class GenoisMethod(Method):
             timelines = timelines.with_steps(data.clock.from_active(timelines.steps))
             return data.completed_with(links.take(np.argsort(~inside, kind="stable")), timelines)
 
-        unfilled = [f"{self.name} leaves the outages empty; auto fills them."] * bool(
-            len(holes_of(data))
-        )
-        return Builder(self, build, unfilled)
+        unfilled = f"{self.name} leaves the outages empty; auto fills them."
+        return Builder(self, build, [unfilled] if len(holes_of(data)) else [])
 
 
 class Zero(GenoisMethod):
-    """Keeps the density and the mean weight. Contacts fall on random steps."""
+    """Fill in missing people with random links that all have about the mean weight.
+
+    In a spec: `"0"`. Only the density of links and the mean weight are kept. Groups are ignored and
+    contacts fall on random steps, so this is a baseline to compare with, not an estimate to quote.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     name: Literal["0"] = "0"
     uses_groups = False
@@ -86,26 +92,48 @@ class Zero(GenoisMethod):
 
 
 class WeightedMethod(GenoisMethod):
+    """A new link gets an observed weight, spread over random steps."""
+
     def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
         return [_scattered(data.weights[kind], data.clock.active_steps) for kind in kinds]
 
 
 class W(WeightedMethod):
-    """Keeps the density and the distribution of weights. Contacts fall on random steps."""
+    """Fill in missing people with random links whose weights are drawn from the observed ones.
+
+    In a spec: `"w"`. The density of links and the distribution of weights are kept. Groups are
+    ignored, and contacts fall on random steps rather than in episodes.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     name: Literal["w"] = "w"
     uses_groups = False
 
 
 class WS(WeightedMethod):
-    """As `w`, with the mixing between groups."""
+    """Fill in missing people, keeping the observed weights and the mixing between groups.
+
+    In a spec: `"ws"`. Links within and between groups draw their weights apart. Contacts fall on
+    random steps rather than in episodes. It can fail if a group has too few observed links. With no
+    groups it is `W`.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     name: Literal["ws"] = "ws"
     uses_groups = True
 
 
 class BurstyMethod(GenoisMethod):
-    overflow: Overflow = Field("redraw", description="What to do with a timeline that is too long.")
+    """A new link gets episodes and gaps drawn from the observed ones."""
+
+    overflow: Overflow = Field(
+        default="redraw",
+        description="What happens to a drawn timeline that outlasts the record. `redraw`, as "
+        "published, draws it again, which loses contact time. `compress` shrinks "
+        "its gaps, which tends to overestimate the risk.",
+    )
 
     def timelines_like(self, data: Contacts, kinds: list[Bools]) -> list[TimelineSource]:
         table = EpisodeTable(data)
@@ -120,17 +148,34 @@ class BurstyMethod(GenoisMethod):
 
 
 class WT(BurstyMethod):
-    """Keeps the density and the statistics of episodes and gaps."""
+    """Fill in missing people with random links whose episodes and gaps are like those observed.
+
+    In a spec: `"wt"`. The density of links is kept, and timelines are drawn from the observed
+    numbers of episodes, durations and gaps. Groups are ignored, and neither the daily rhythm nor
+    the total contact time is kept.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     name: Literal["wt"] = "wt"
     uses_groups = False
 
 
 class WST(BurstyMethod):
-    """As `wt`, with the mixing between groups. With no groups it is `wt`."""
+    """Fill in missing people, keeping the mixing between groups and the episodes and gaps.
+
+    In a spec: `"wst"`. Timelines are drawn from the observed numbers of episodes, durations and
+    gaps, for links within and between groups apart. Neither the daily rhythm nor the total contact
+    time is kept. It can fail if a group has too few observed links. With no groups it is `WT`.
+
+    Source: Génois et al., Nature Communications 6, 8860 (2015).
+    """
 
     name: Literal["wst"] = "wst"
-    transitivity: bool = Field(False, description="Also keep the share of closed triangles.")
+    transitivity: bool = Field(
+        default=False,
+        description="Also steer new links to keep the observed share of closed triangles.",
+    )
     uses_groups = True
 
     def wiring(self, roster: Roster, data: Contacts) -> Wiring:

@@ -10,18 +10,22 @@ from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, pick, stream_from, uniform
 from epifill.base.errors import examples, quoted
 from epifill.contacts.graph import density, triangles_and_triples
-from epifill.contacts.links import Links, pairs_among
+from epifill.contacts.links import Links, pair_keys, pairs_among, split_keys
 from epifill.contacts.roster import Roster
 from epifill.surrogates.genois.failures import GroupIsolated, GroupUnobserved, LinksExhausted
 
 _NOBODY = -1
+# While triangles are short, a partner's odds are the number that they would close, raised to a
+# power: the shortfall in percent, up to this bound.
+_STRONGEST_PREFERENCE = 8.0
+_NEAR_ZERO = 1e-9
 
 
 class Mixing(NamedTuple):
-    """Groups with their members, and for each the groups that its links lead to.
+    """Who is in which group, and the contact matrix in sparse rows.
 
-    `targets_from` says where each group's row of `targets` starts, and `odds` holds the
-    contact matrix at those entries.
+    Group g has the members `members[members_from[g]:members_from[g + 1]]`. Likewise `targets_from`
+    slices `targets`, the groups that its links lead to, and `odds`, the contact matrix there.
     """
 
     group: Ints
@@ -33,7 +37,11 @@ class Mixing(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """Link k has ends 2k and 2k + 1. A person's ends form a chain that starts at `latest`."""
+    """A growing graph as linked lists. Link k joins `ends[2 * k]` and `ends[2 * k + 1]`.
+
+    `latest[person]` is the person's newest end, and `previous[end]` their one before it. The other
+    end of the same link is `end ^ 1`.
+    """
 
     ends: Ints
     previous: Ints
@@ -42,17 +50,18 @@ class Graph(NamedTuple):
 
 
 class Wiring:
+    """Draws links for the unobserved until the whole population has the observed density."""
+
     def __init__(self, roster: Roster, observed: Links, *, keep_transitivity: bool) -> None:
         self._roster, self._observed = roster, observed
         sources = roster.group[np.r_[observed.first, observed.second]]
         targets = roster.group[np.r_[observed.second, observed.first]]
         link_ends = np.bincount(sources, minlength=len(roster.group_names))
         _check_groups(roster, link_ends)
-        cells, counts = np.unique(sources.astype(np.int64) << 32 | targets, return_counts=True)
-        rows = offsets_of(np.bincount(cells >> 32, minlength=len(link_ends)))
-        self._mixing = Mixing(
-            roster.group, *roster.members(), cells & 0xFFFFFFFF, counts * 1.0, rows
-        )
+        cells, counts = np.unique(pair_keys(sources, targets), return_counts=True)
+        from_group, to_group = split_keys(cells)
+        rows = offsets_of(np.bincount(from_group, minlength=len(link_ends)))
+        self._mixing = Mixing(roster.group, *roster.members(), to_group, counts * 1.0, rows)
         self._links = round(density(observed, roster) * pairs_among(len(roster)))
         self._closed = self._triples = 0
         if keep_transitivity:
@@ -82,9 +91,10 @@ def grow(
     may_fail: bool = False,
     closed_and_triples: tuple[int, int] = (0, 0),
 ) -> tuple[Links, int]:
-    """Add links from random initiators up to `total`. Also return who had no room, if that fails.
+    """Add links, each from a random one of the `initiators`, until there are `total`.
 
-    Unless it `may_fail`, the caller must have made sure that there is room for them all.
+    Return the new links and -1. If it `may_fail`, an initiator with no free partner stops it, and
+    is returned in place of -1. Otherwise the caller must have made sure that all the links fit.
     """
     start, ends = 2 * len(known), np.empty(2 * total, np.int32)
     ends[:start] = np.column_stack([known.first, known.second]).ravel()
@@ -135,7 +145,7 @@ def _wire(
             partner = _anyone_free(members, taken, rng)
             if steering:
                 _count_shared(graph, person, shared, +1)
-                shortfall = 1 - closed / max(transitivity * triples, 1e-9)
+                shortfall = 1 - closed / max(transitivity * triples, _NEAR_ZERO)
                 partner = _steered(members, taken, shared, shortfall, partner, rng)
                 closed += 3 * shared[partner]
                 triples += graph.degree[person] + graph.degree[partner]
@@ -212,7 +222,7 @@ def _steered(
     behind. So the greater the shortfall, the more it favours those who close many.
     """
     chosen, total = fallback, 0.0
-    preference = min(max(shortfall * 100, 0.0), 8.0)
+    preference = min(max(shortfall * 100, 0.0), _STRONGEST_PREFERENCE)
     for member in members:
         if not taken[member] and (shared[member] > 0) == (shortfall > 0):
             weight = float(max(shared[member], 1)) ** preference

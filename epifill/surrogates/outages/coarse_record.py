@@ -12,7 +12,11 @@ from epifill.surrogates.outages.factorisation import Tensor, masked
 
 
 class CoarseRecord:
-    """Rows are the `people` of the roster that take part; steps are in active time."""
+    """A record with every `factor` steps merged, and nights and other breaks cut out.
+
+    Row k of its tensors is the person `people[k]`. `contacts` has rows of (row, row, step), and
+    `off` marks, row by step, where contacts are unknown.
+    """
 
     def __init__(self, data: Contacts, factor: int, people: Ints) -> None:
         self._data, self._factor, self.people = data, factor, people
@@ -40,7 +44,10 @@ class CoarseRecord:
         return masked(entries, np.ones(len(entries)), *unmasked, weight)
 
     def with_added(self, added: Ints, rng: Generator) -> Contacts:
-        """Rows of (row, row, active step). Each gets the fine pattern of a real coarse contact."""
+        """The original record plus coarse contacts, given as rows of (row, row, active step).
+
+        Within its coarse step, each gets the fine steps of a real coarse contact drawn at random.
+        """
         data, factor = self._data, self._factor
         steps, first, second = data.records()
         opens = np.diff(steps // factor, prepend=-1) != 0
@@ -62,6 +69,7 @@ class CoarseRecord:
         return replace(filled, outages=data.outages and replace(data.outages, filled=True))
 
     def _silent_steps_of_the_incomplete(self) -> Bools:
+        """Row by step: True where a person may have been off and has no contact on record."""
         clock, outages = self.coarse.clock, self.coarse.outages
         off = np.zeros((len(self.people), clock.active_steps), bool)
         off[~self._data.roster.observed[self.people]] = True

@@ -5,7 +5,10 @@ from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Bools, Floats, Ints
 
+# A component's links are the strongest that make up this share of its squared memberships.
 _MEMBERSHIP = 0.95
+# A floor for divisors, so that 0 / 0 gives 0.
+NEAR_ZERO = 1e-300
 
 
 class Component(BaseModel):
@@ -13,15 +16,17 @@ class Component(BaseModel):
     links: int
     strongest_links: list[tuple[str, str]] = Field(description="Up to 1,000, strongest first.")
     activity: list[float]
-    active: list[bool] = Field(description="Above Otsu's threshold.")
+    active: list[bool] = Field(
+        description="Whether each step's activity is above Otsu's threshold."
+    )
 
 
 class Factorisation(BaseModel):
     rank: int
-    fit: float = Field(description="One less the relative error on what was observed.")
+    fit: float = Field(description="1 minus the relative error on what was observed.")
     core_consistency: float
     resolution_seconds: float
-    times: list[float] = Field(description="Of the steps in each component's activity.")
+    times: list[float] = Field(description="The time of each step of a component's `activity`.")
     components: list[Component]
 
 
@@ -30,7 +35,7 @@ def towards_group_means(memberships: Floats, seen: Floats, groups: Ints) -> Floa
     sums, weights = np.zeros((2, groups.max() + 1, memberships.shape[1]))
     np.add.at(sums, groups, seen * memberships)
     np.add.at(weights, groups, seen)
-    return seen * memberships + (1 - seen) * (sums / np.maximum(weights, 1e-300))[groups]
+    return seen * memberships + (1 - seen) * (sums / np.maximum(weights, NEAR_ZERO))[groups]
 
 
 def member_links(a: Floats, b: Floats) -> Ints:
@@ -46,7 +51,7 @@ def member_links(a: Floats, b: Floats) -> Ints:
 
 
 def above_otsu(values: Floats) -> Bools:
-    """Split where the variance between the two classes is largest."""
+    """Which values are high, by Otsu's method: the split with most variance between its sides."""
     ordered, count = np.sort(values), len(values)
     if ordered[0] == ordered[-1]:
         return values > 0

@@ -1,7 +1,9 @@
-"""Masked non-negative CP factorisation, of one tensor or of two that share people and time.
+"""Non-negative CP factorisation with missing entries, of one tensor or of two coupled ones.
 
-It needs only the non-zero entries. The mask factorises, so each row's normal equations are those of
-the whole tensor less a few terms. Every update minimises exactly, so the objective never rises.
+CP writes a tensor as a sum of outer products of three vectors. Coupled tensors share their people
+and times. Only the non-zero entries are read. Missing entries come in whole (person, step) slices,
+so each row's least-squares equations are those of the full tensor minus a few terms. Every update
+minimises exactly, so the objective never rises.
 """
 
 from collections.abc import Callable
@@ -13,13 +15,21 @@ from numpy.random import Generator
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.compiled import kernel
 
+# A fit stops once a round lowers the objective by less than this share of it.
 TOLERANCE = 1e-5
-_MOST_ROUNDS, _SWEEPS = 300, 3
+_LEAST_ROUNDS, _MOST_ROUNDS = 10, 300
+# Passes of coordinate descent over a row, each time that a factor is updated.
+_SWEEPS = 3
+# What a subtraction leaves below this share of the whole is rounding error.
+_ROUNDING = 1e-10
 
 
 class Tensor(NamedTuple):
-    """`values` at `entries` (row, column, step). `rows_off` and `columns_off` list masked
-    (index, step) pairs, and no entry lies under them."""
+    """A sparse tensor with `values` at `entries`, which are rows of (row, column, step).
+
+    `rows_off` and `columns_off` list the (index, step) slices that are unknown, and hold no entry.
+    `weight` multiplies the tensor's squared error in a joint fit.
+    """
 
     shape: tuple[int, int, int]
     entries: Ints
@@ -32,7 +42,7 @@ class Tensor(NamedTuple):
 def masked(
     entries: Ints, values: Floats, rows_off: Bools, columns_off: Bools, weight: float = 1.0
 ) -> Tensor:
-    """The masks are index by step."""
+    """A tensor without the entries under the masks, which are True at unknown [index, step]."""
     row, column, step = entries.T
     seen = ~(rows_off[row, step] | columns_off[column, step])
     shape = len(rows_off), len(columns_off), rows_off.shape[1]
@@ -73,7 +83,10 @@ def factorise(
                 factor, *(sum(terms[1:], terms[0]) for terms in zip(*parts, strict=True))
             )
         objectives.append(constant + reached)
-        if len(objectives) > 10 and objectives[-2] - objectives[-1] <= tolerance * objectives[-1]:
+        if (
+            len(objectives) > _LEAST_ROUNDS
+            and objectives[-2] - objectives[-1] <= tolerance * objectives[-1]
+        ):
             break
     for factor in (a, c):
         norms = np.sqrt((factor**2).sum(axis=0))
@@ -110,7 +123,10 @@ def core_consistency(tensor: Tensor, a: Floats, b: Floats, c: Floats) -> float:
 def _equations(
     tensor: Tensor, mode: int, a: Floats, b: Floats, c: Floats, ridge: float
 ) -> tuple[Floats, Floats]:
-    """For each row x of one factor, the objective is x.G.x - 2 x.m plus a constant."""
+    """The least-squares terms G and m of one factor: `mode` 0, 1 or 2 for `a`, `b` or `c`.
+
+    For each row x of that factor, the objective is x.G.x - 2 x.m plus a constant.
+    """
     others = [factor for k, factor in enumerate((a, b, c)) if k != mode]
     offs, steps = (tensor.rows_off, tensor.columns_off), tensor.shape[2]
     grams: Floats
@@ -156,6 +172,7 @@ def _add_outer(matrix: Floats, left: Floats, right: Floats, sign: float) -> None
 
 @kernel
 def _without_own_steps(by_step: Floats, off: Ints, rows: int) -> Floats:
+    """For each row, the sum of `by_step` over the steps in which that row is not off."""
     whole = by_step.sum(axis=0)
     grams = np.empty((rows, *whole.shape))
     for i in range(rows):
@@ -166,7 +183,7 @@ def _without_own_steps(by_step: Floats, off: Ints, rows: int) -> Floats:
             target[entry] -= source[entry]
     for i in range(rows):
         for r in range(len(whole)):
-            if grams[i, r, r] < 1e-10 * whole[r, r]:  # only rounding is left
+            if grams[i, r, r] < _ROUNDING * whole[r, r]:
                 grams[i, r, :] = grams[i, :, r] = 0
     return grams
 
@@ -175,6 +192,7 @@ def _without_own_steps(by_step: Floats, off: Ints, rows: int) -> Floats:
 def _matricised_product(
     entries: Ints, values: Floats, mode: int, one: Floats, other: Floats, rows: int
 ) -> Floats:
+    """The tensor unfolded along `mode`, times the Khatri-Rao product of the other factors."""
     product = np.zeros((rows, one.shape[1]))
     first, second = int(mode == 0), 2 - int(mode == 2)
     for e in range(len(entries)):
@@ -210,6 +228,7 @@ def _descend(factor: Floats, grams: Floats, targets: Floats) -> float:
 
 @kernel
 def _projected(entries: Ints, values: Floats, left: Floats, right: Floats, steps: int) -> Floats:
+    """Each step's slice X of the tensor, as `left.T @ X @ right`."""
     projected = np.zeros((steps, left.shape[1], left.shape[1]))
     for e in range(len(entries)):
         _add_outer(projected[entries[e, 2]], left[entries[e, 0]], right[entries[e, 1]], values[e])

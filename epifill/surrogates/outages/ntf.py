@@ -20,6 +20,7 @@ from epifill.surrogates.base import NO_AIDS, Aids, Builder, Learning, Method
 from epifill.surrogates.outages import factorisation as cp
 from epifill.surrogates.outages.coarse_record import CoarseRecord
 from epifill.surrogates.outages.components import (
+    NEAR_ZERO,
     Component,
     Factorisation,
     above_otsu,
@@ -29,28 +30,61 @@ from epifill.surrogates.outages.components import (
 from epifill.surrogates.papers import SAPIENZA_2018
 from epifill.surrogates.transplant.method import with_the_unobserved
 
-_MOST_PEOPLE, _MOST_STEPS, _HIGHEST_RANK = 5000, 20_000, 30
-_CONSISTENT, _TRIES_A_RANK = 85, 5
+_MOST_PEOPLE, _MOST_STEPS = 5000, 20_000
+_PAPER_RESOLUTION = 15 * MINUTE
+_MOST_LINKS_LISTED = 1000
+
+# The search for a rank goes up until none of a few fits reaches this core consistency.
+_CONSISTENT = 85
+_TRIES_A_RANK = 5
+_HIGHEST_RANK = 30
+
+# Rough figures, which only forecast the time and report progress.
+_SECONDS_A_CONTACT_A_FIT = 1e-5
+_FITS_IN_A_SEARCH = 25
+_SEARCH_SHARE_OF_PROGRESS = 0.7
+_RANK_HALF_WAY_THROUGH_A_SEARCH = 8
 
 
 class Factorising(Method):
+    """Factorises the record on coarse steps, and adds contacts where people were off."""
+
     source = SAPIENZA_2018
-    resolution: Duration | None = Field(None, description="Of the tensor. Default: about 15 min.")
-    rank: int | None = Field(None, ge=1, le=50, description="Default: by core consistency.")
-    restarts: int = Field(5, ge=1, le=1000, description="The most consistent fit is used.")
+    resolution: Duration | None = Field(
+        default=None,
+        description="The time step of the tensor, a multiple of the dataset's. Default: about "
+        "15 minutes.",
+    )
+    rank: int | None = Field(
+        default=None,
+        ge=1,
+        le=50,
+        description="The number of components. Default: raised for as long as the fit's core "
+        "consistency stays at 85 or more.",
+    )
+    restarts: int = Field(
+        default=5,
+        ge=1,
+        le=1000,
+        description="How many fits to make from random starts. That with the best core "
+        "consistency is used.",
+    )
 
     @abstractmethod
-    def people(self, data: Contacts) -> Ints: ...
+    def people(self, data: Contacts) -> Ints:
+        """Those who get a row of the tensor."""
 
     @abstractmethod
     def tensors(self, record: CoarseRecord) -> tuple[list[cp.Tensor], float]:
-        """With the penalty on the components' norms."""
+        """The tensors to factorise together, and the penalty on the components' norms."""
 
     def settled(self, fit: Tree, record: CoarseRecord) -> Tree:
+        """The best fit, after any adjustment that the method makes to it."""
         return fit
 
     @abstractmethod
-    def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints: ...
+    def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints:
+        """Those of the contacts that the components suggest which one surrogate keeps."""
 
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
         data = temporal(data, f'The method "{self.name}"')
@@ -58,7 +92,7 @@ class Factorising(Method):
         factor = (
             steps_in(self.resolution, data.clock)
             if self.resolution
-            else max(round(15 * MINUTE / step), 1)
+            else max(round(_PAPER_RESOLUTION / step), 1)
         )
         if len(people) > _MOST_PEOPLE or data.clock.active_steps / factor > _MOST_STEPS:
             raise LimitError(
@@ -73,19 +107,37 @@ class Factorising(Method):
             f"takes the pattern of a real one at the record's own {spoken(step)}, so rates keep "
             "their meaning. For the paper's setting, `rebin` first."
         )
-        fits = self.restarts + (0 if self.rank else 25)
+        fits = self.restarts + (0 if self.rank else _FITS_IN_A_SEARCH)
         learning = Learning(
-            fitted.learn, fitted.describe, fits * 1e-5 * len(fitted.record.contacts)
+            fitted.learn,
+            fitted.describe,
+            fits * _SECONDS_A_CONTACT_A_FIT * len(fitted.record.contacts),
         )
         return Builder(self, fitted.build, [warning] * (factor > 1), learning=learning)
 
 
 class NTF(Factorising):
-    """Fills outages from a factorisation of the rest of the record."""
+    """Fill sensor outages from a non-negative tensor factorisation of the rest of the record.
+
+    In a spec: `"ntf"`. The record is split into components, each a set of links that are active
+    together, and their links are added where a sensor was off. The dataset needs outages. The fit
+    starts at random and may miss the best one, and no interval covers the error of filling.
+    `Transplant` is usually more accurate.
+
+    Source: Sapienza et al., Physical Review E 98, 012317 (2018).
+    """
 
     name: Literal["ntf"] = "ntf"
-    shrink: bool = Field(True, description="Doubt memberships fitted on little. Not in the paper.")
-    cap: bool = Field(True, description="Add no more than the fit expects. Not in the paper.")
+    shrink: bool = Field(
+        default=True,
+        description="Move a person's membership of a component towards their group's mean, by "
+        "the share of it that they missed. False is the method as published.",
+    )
+    cap: bool = Field(
+        default=True,
+        description="Add only as many contacts as the fit expects in the outages. False is the "
+        "method as published.",
+    )
 
     def people(self, data: Contacts) -> Ints:
         if data.outages is None or data.outages.filled:
@@ -98,25 +150,40 @@ class NTF(Factorising):
         return [record.contact_tensor()], 0.0
 
     def settled(self, fit: Tree, record: CoarseRecord) -> Tree:
-        """Who was off for most of a component is taken to belong to it as their group does."""
+        """Someone who was off for most of a component gets about their group's membership."""
         if not self.shrink:
             return fit
         energy = fit["c"] ** 2
-        seen = ~record.off @ energy / np.maximum(energy.sum(axis=0), 1e-300)
+        seen = ~record.off @ energy / np.maximum(energy.sum(axis=0), NEAR_ZERO)
         groups = record.coarse.roster.group[record.people]
         return fit | {side: towards_group_means(fit[side], seen, groups) for side in "ab"}
 
     def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints:
-        """Switching on every link of an active component adds several times what was lost."""
+        """Cap the contacts: all links of the active components are several times too many."""
         return rng.permutation(added)[: round(fitted.expected_in_outages)] if self.cap else added
 
 
 class JNTF(Factorising):
-    """As `ntf`, coupled to the locations, so it also reaches people with no contact at all."""
+    """Fill gaps from a joint tensor factorisation of the contacts and of people's locations.
+
+    In a spec: `"jntf"`. It works as `NTF` does, but also reaches people with no contact at all, so
+    long as their locations are known. Each filled link is cut to a weight drawn from the complete
+    ones. The dataset needs locations. The fit starts at random and may miss the best one, and no
+    interval covers the error of filling.
+
+    Source: Sapienza et al., Physical Review E 98, 012317 (2018).
+    """
 
     name: Literal["jntf"] = "jntf"
-    location_weight: float = Field(1.0, gt=0, le=1e6, description="Against 1 for the contacts.")
-    ridge: float = Field(0.0, ge=0, le=1e6, description="The penalty on the components' norms.")
+    location_weight: float = Field(
+        default=1.0,
+        gt=0,
+        le=1e6,
+        description="The weight of the locations in the fit, where the contacts have weight 1.",
+    )
+    ridge: float = Field(
+        default=0.0, ge=0, le=1e6, description="The penalty on the squared norms of the components."
+    )
 
     def people(self, data: Contacts) -> Ints:
         if data.locations is None:
@@ -143,6 +210,12 @@ class JNTF(Factorising):
 
 
 class Fitted:
+    """A factorisation of one record, learned once and shared by all its surrogates.
+
+    Its factors are `a` and `b`, the memberships of a link's two ends (person by component), and
+    `c`, the activities (step by component).
+    """
+
     def __init__(self, method: Factorising, record: CoarseRecord, aids: Aids) -> None:
         self._method, self.record, self._pulse = method, record, aids.pulse
         self._learned = aids.learned
@@ -151,7 +224,7 @@ class Fitted:
         tensors, ridge = self._method.tensors(self.record)
         given = self._method.rank
         rank, found = (given, []) if given else self._consistent_rank(tensors[0], rng)
-        searched, restarts = 0.0 if given else 0.7, self._method.restarts
+        searched, restarts = 0.0 if given else _SEARCH_SHARE_OF_PROGRESS, self._method.restarts
         fits = [
             _scored(
                 tensors, rank, rng, ridge, self._pulsing(searched + (1 - searched) * k / restarts)
@@ -181,7 +254,7 @@ class Fitted:
             parts = {
                 "people": people,
                 "links": len(links),
-                "strongest_links": ids[links[:1000]].tolist(),
+                "strongest_links": ids[links[:_MOST_LINKS_LISTED]].tolist(),
             }
             components.append(
                 Component.model_validate(
@@ -199,19 +272,20 @@ class Fitted:
 
     @cached_property
     def expected_in_outages(self) -> float:
-        """The sum of the fitted tensor under the mask, which holds each contact twice."""
+        """How many contacts the fit expects in the outages. The tensor holds each twice."""
         assert self._learned is not None
         (a, b, c), on = (self._learned[name] for name in "abc"), ~self.record.off.T
         return float(((a.sum(axis=0) * b.sum(axis=0) - (on @ a) * (on @ b)) * c).sum() / 2)
 
     @cached_property
     def _members(self) -> list[Ints]:
+        """The links of each component."""
         assert self._learned is not None
         a, b = self._learned["a"], self._learned["b"].copy()
-        # Locations tell only one side of the symmetric tensor about people who were never on.
+        # Locations share only the factor `a`, so people who were never on get their `b` from it.
         never_on = self.record.off.all(axis=1)
         b[never_on] = (
-            a[never_on] * b[~never_on].sum(axis=0) / np.maximum(a[~never_on].sum(axis=0), 1e-300)
+            a[never_on] * b[~never_on].sum(axis=0) / np.maximum(a[~never_on].sum(axis=0), NEAR_ZERO)
         )
         return [member_links(*columns) for columns in zip(a.T, b.T, strict=True)]
 
@@ -228,10 +302,12 @@ class Fitted:
         return np.concatenate(found)
 
     def _consistent_rank(self, tensor: cp.Tensor, rng: Generator) -> tuple[int, list[Tree]]:
-        """One below the first rank at which no fit of five is consistent, and its fit if any."""
+        """The last rank before one with no consistent fit, and its fit (none at rank 1)."""
         found: list[Tree] = []
         for rank in range(2, _HIGHEST_RANK + 1):
-            pulse = self._pulsing(0.7 * rank / (rank + 8))
+            pulse = self._pulsing(
+                _SEARCH_SHARE_OF_PROGRESS * rank / (rank + _RANK_HALF_WAY_THROUGH_A_SEARCH)
+            )
             tries = (_scored([tensor], rank, rng, 0.0, pulse) for _ in range(_TRIES_A_RANK))
             fit = next((fit for fit in tries if fit["core_consistency"] >= _CONSISTENT), None)
             if fit is None:
@@ -246,6 +322,7 @@ class Fitted:
 def _scored(
     tensors: list[cp.Tensor], rank: int, rng: Generator, ridge: float, pulse: Callable[[], None]
 ) -> Tree:
+    """One fit from a random start, with its quality and its core consistency."""
     factors = cp.factorise(tensors, rank, rng, ridge, pulse)
     a, b, c = factors.rows, factors.columns[0], factors.steps
     scores = {

@@ -18,11 +18,15 @@ from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import NO_GROUP, Roster
 from epifill.surrogates.genois.wiring import Mixing, grow
 
+# The contact matrix is held in full, so its memory grows as the square of this.
 _MOST_GROUPS = 3000
 
 
 class SurveyWiring:
-    """Adds links anywhere, since a survey misses links among its respondents too."""
+    """Draws links until the population has `factor` times the survey's density.
+
+    They may join two respondents too, since a survey also misses links among those.
+    """
 
     def __init__(self, data: Dataset, factor: float) -> None:
         roster = self._roster = data.roster
@@ -80,7 +84,7 @@ def _densities(links: Links, roster: Roster) -> tuple[Floats, list[str]]:
 
 
 def sampled_density(data: Dataset, group: str | None) -> float:
-    """Among the respondents of a group, or of the whole population if there are no groups."""
+    """The density of links among a group's respondents, or all of them if there are no groups."""
     roster = data.roster
     inside = _members(roster, group) & roster.observed
     links = int(data.links.among(inside).sum())
@@ -93,7 +97,7 @@ def sampled_density(data: Dataset, group: str | None) -> float:
 
 
 def measured_density(sensors: Dataset, survey: Roster, group: str | None) -> float:
-    """Among those of the group whom the sensors cover, found by group name or else by ID."""
+    """The density of a survey's group in sensor data, found there by name or by members' IDs."""
     theirs = sensors.roster
     if group in theirs.group_names:
         inside = theirs.group == theirs.group_names.index(group)

@@ -33,15 +33,32 @@ OWN_WEIGHTS = (
 
 
 class Survey(Method):
-    """Keeps the survey's own density and contact matrix, so it gives a lower bound."""
+    """Complete a survey or diary at its own density of links.
+
+    In a spec: `"survey"`. The missing people are added, and links are drawn by the survey's contact
+    matrix. People report only their strongest ties, so if the weights suit `beta` the risk is a
+    lower bound: prefer `RescaledSurvey`. There is no interval.
+
+    Source: Fournet and Barrat, Scientific Reports 7, 9975 (2017).
+    """
 
     source = FOURNET_2017
     name: Literal["survey"] = "survey"
-    weights_from: DatasetId | None = Field(None, description="A dataset with contact times.")
-    weights_by_group: bool = Field(False, description="Draw those within and between groups apart.")
-    timelines: bool = Field(False, description="Copy whole timelines from `weights_from`.")
+    weights_from: DatasetId | None = Field(
+        default=None,
+        description="A dataset with contact times, from which the weight of every link is "
+        "drawn. Without it, the list's own times are used, or else a default.",
+    )
+    weights_by_group: bool = Field(
+        default=False, description="Draw the weights of links within and between groups apart."
+    )
+    timelines: bool = Field(
+        default=False,
+        description="Copy whole timelines from `weights_from`, which makes the surrogate temporal.",
+    )
 
     def density_factor(self, data: Dataset, aids: Aids) -> float:
+        """The true density of links over the survey's."""
         return 1.0
 
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
@@ -59,12 +76,34 @@ class Survey(Method):
 
 
 class RescaledSurvey(Survey):
-    """As `survey`, with the density scaled by what is known of one group."""
+    """Complete a survey or diary, and add the links that its respondents did not report.
+
+    In a spec: `"survey_rescaled"`. The survey's density is multiplied by a ratio measured in one
+    group: its true density over its density in the survey. The result depends much on that group,
+    so try several if you can. There is no interval.
+
+    Source: Fournet and Barrat, Scientific Reports 7, 9975 (2017).
+    """
 
     name: Literal["survey_rescaled"] = "survey_rescaled"  # type: ignore[assignment]
-    known_group: str | None = Field(None, max_length=1000, coerce_numbers_to_str=True)
-    known_density: float | None = Field(None, gt=0, le=1, description="Linked share of its pairs.")
-    density_from: DatasetId | None = Field(None, description="Or sensor data that cover it.")
+    known_group: str | None = Field(
+        default=None,
+        max_length=1000,
+        coerce_numbers_to_str=True,
+        description="The group whose true density of links is known. Leave it out if there are "
+        "no groups.",
+    )
+    known_density: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="The share of the pairs in `known_group` that are truly linked.",
+    )
+    density_from: DatasetId | None = Field(
+        default=None,
+        description="Instead of `known_density`: a sensor dataset that covers `known_group`, to "
+        "measure it from. Default: `weights_from`.",
+    )
 
     @model_validator(mode="after")
     def _one_known_density(self) -> Self:
@@ -101,10 +140,12 @@ class Weigher:
             self._timelines = temporal(donor, "The option `timelines`")
 
     def observed(self, rng: Generator) -> Dataset:
+        """The reported links alone, with contact times so that they can be simulated."""
         none = Links(np.zeros(0, np.int32), np.zeros(0, np.int32))
         return self.dress(self._survey.roster, none, rng)
 
     def dress(self, roster: Roster, added: Links, rng: Generator) -> Dataset:
+        """The reported and the `added` links, each with a weight or a timeline."""
         links = self._survey.links.followed_by(added)
         within = links.within(roster.group) if self._by_group else None
         chosen = self._source.draw(within, len(links), rng)
@@ -119,7 +160,7 @@ class Weigher:
         return Network.from_links(roster, links, seconds, self._source.duration)
 
     def _weaken_unreported(self, added: Floats, links: int, rng: Generator) -> None:
-        """People report their heavy links; the extra ones from rescaling are the light rest."""
+        """Lighten, in place, the links that rescaling added: people omit their light ones."""
         unreported = 1 - 1 / self._factor
         if unreported > 0:
             light = rng.permutation(len(added))[: round(unreported * links)]

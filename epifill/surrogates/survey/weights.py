@@ -1,4 +1,4 @@
-"""Weights for links that came without any. A *share* is the part of its time that a pair meets."""
+"""Weights for links that came without any. A *share* is a pair's fraction of time in contact."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,9 @@ from epifill.contacts.dataset import Dataset
 DEFAULT_MEDIAN_SHARE = 2.358e-4
 DEFAULT_LOG_SD = 1.678
 DEFAULT_WITHIN_OVER_BETWEEN = 3.98
+# The share of links taken to be within groups, when the default is split so as to keep its mean.
 _DEFAULT_WITHIN_LINKS = 0.5
+# The lognormal is stood in for by this many evenly spaced quantiles.
 _DEFAULT_QUANTILES = 4000
 
 DEFAULT_WARNING = (
@@ -34,7 +36,7 @@ class WeightSource:
     duration: float
 
     def draw(self, within: Bools | None, count: int, rng: Generator) -> Ints:
-        """The source's link for each of `count` new ones, of the same kind if `within` is given."""
+        """For `count` new links, indices into `seconds`; of the same kind if `within` is given."""
         if within is None or self.within is None:
             return rng.integers(len(self.seconds), size=count)
         chosen = np.empty(count, np.int64)

@@ -9,6 +9,9 @@ from epifill.base.arrays import Floats, Ints, offsets_of, positions_within
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import Roster
 
+# A density of 1 would need infinitely many Poisson hits.
+_HIGHEST_DENSITY = 1 - 1e-6
+
 
 class Copies(NamedTuple):
     """New links, each with the observed link whose timeline it gets."""
@@ -19,6 +22,11 @@ class Copies(NamedTuple):
 
 
 class Donors:
+    """Draws donors, and copies their links to the people who take after them.
+
+    A *family* is a donor with all who take after them, and two of its members are *twins*.
+    """
+
     def __init__(self, roster: Roster, links: Links, weights: Ints | Floats) -> None:
         self._roster, self._links = roster, links
         self._sizes = roster.group_sizes(roster.present)
@@ -30,7 +38,8 @@ class Donors:
             ratio = weights[~within].sum() / pairs_between / (weights[within].sum() / pairs_within)
             self._across_over_within = min(float(ratio), 1.0)
 
-        # What two copies of one donor get: a link like the donor's own within the group.
+        # Twins have no link to copy, so they get one of the donor's links within the group, or
+        # anyone's if the donor is the only observed member.
         inner = np.flatnonzero(within)
         ends = np.r_[links.first[inner], links.second[inner]]
         own_counts = np.bincount(ends, minlength=len(roster))
@@ -52,7 +61,8 @@ class Donors:
         ones, others, sources = (np.concatenate(part) for part in parts)
         ones, others = family[ones], family[others]
         keep = ~(roster.observed[ones] & roster.observed[others])
-        # A group modelled on another must not mix with it as if the two were one.
+        # A group with nobody observed borrows another's donors. Links between the two are copies
+        # of links within one group, so they are thinned to what is usual between groups.
         blurred = (roster.group[ones] != roster.group[others]) & (
             roster.group[donor[ones]] == roster.group[donor[others]]
         )
@@ -60,7 +70,10 @@ class Donors:
         return Copies(ones[keep], others[keep], sources[keep])
 
     def _draw_donors(self, rng: Generator) -> Ints:
-        """From the same group, nobody twice before everybody once. The observed are their own."""
+        """Each person's donor, from their own group if any of it was observed.
+
+        No donor is used twice before all were used once. The observed are their own donors.
+        """
         roster = self._roster
         observed, observed_from = roster.members(rng.permuted(roster.present))
         missing, missing_from = roster.members(rng.permuted(roster.missing))
@@ -74,7 +87,10 @@ class Donors:
         return donor
 
     def _between(self, sizes: Ints, starts: Ints) -> Copies:
-        """Links between the families of two donors. People are places in the list of families."""
+        """Copy each observed link to every pair from the families of its two ends.
+
+        People are given as positions in the list of everyone sorted by donor.
+        """
         first, second = self._links.first, self._links.second
         counts = sizes[first] * sizes[second]
         sources = np.repeat(np.arange(len(counts)), counts)
@@ -82,8 +98,11 @@ class Donors:
         return Copies(starts[first[sources]] + one, starts[second[sources]] + other, sources)
 
     def _twins(self, sizes: Ints, starts: Ints, rng: Generator) -> Copies:
-        """Links inside a family, by Poisson hits on its pairs so that none is enumerated."""
-        hits_a_pair = -np.log1p(-np.minimum(self._twin_density, 1 - 1e-6))
+        """Link twins as densely as their donor is linked within the group.
+
+        A Poisson number of hits falls on random pairs, which saves listing all pairs of a family.
+        """
+        hits_a_pair = -np.log1p(-np.minimum(self._twin_density, _HIGHEST_DENSITY))
         donor = np.repeat(np.arange(len(sizes)), rng.poisson(hits_a_pair * sizes * (sizes - 1) / 2))
         one = rng.integers(sizes[donor])
         other = (one + rng.integers(1, sizes[donor])) % sizes[donor]

@@ -22,12 +22,23 @@ from epifill.surrogates.transplant.stand_ins import StandIns
 
 
 class Transplant(Method):
-    """Keeps heavy links, daily rhythm, individual activity and small cliques."""
+    """Fill in missing people and outages with copies of observed people's real timelines.
+
+    In a spec: `"transplant"`. Each unobserved person takes after an observed member of the same
+    group, and whoever's sensor is off gets the contacts of someone similar who is on. Heavy links,
+    daily rhythm, individual activity and small cliques carry over. It assumes that participation is
+    random within each group: if the sociable were keener to take part, the estimate is biased.
+
+    Source: epifill's own method (docs/transplant.md), for the problem posed by Génois et al.,
+    Nature Communications 6, 8860 (2015).
+    """
 
     source = GENOIS_2015
     name: Literal["transplant"] = "transplant"
     mix: Fraction | None = Field(
-        None, description="Mean number of ends that a copied link moves; by default measured."
+        default=None,
+        description="How many of a copied link's two ends move, on average, to another member "
+        "of the same group. By default this is measured on the observed links.",
     )
     fills_in_people = True
 
@@ -61,7 +72,7 @@ class Transplant(Method):
 
 
 def with_the_unobserved(data: Dataset, rng: Generator) -> Dataset:
-    """For methods that mend another gap: whoever is still missing is transplanted."""
+    """Fill in whoever is still unobserved, after a method that mends another kind of gap."""
     return Transplant().fit(data).build(rng) if len(data.roster.missing) else data
 
 

@@ -13,7 +13,11 @@ from epifill.surrogates.transplant.donors import Copies
 def mixed(
     copies: Copies, roster: Roster, weights: Ints | Floats, stay: Floats, rng: Generator
 ) -> Copies:
-    """Each end stays with the chance given for its source. No pair of observed people changes."""
+    """Move ends of the copied links to random members of the same group.
+
+    An end stays put with the chance that `stay` gives for the link it was copied from. No link is
+    ever moved onto a pair of observed people.
+    """
     order = rng.permutation(len(copies.sources))
     ends = rng.permuted(np.column_stack([copies.ones, copies.others])[order], axis=1)
     sources = copies.sources[order]
@@ -41,7 +45,7 @@ def _move_ends(
     observed: Bools,
     rng: Stream,
 ) -> None:
-    """`members` lists each group's `missing` people first."""
+    """Change `ends` in place. In `members`, each group starts with its `missing` unobserved."""
     link_at = {_key(ends[link, 0], ends[link, 1]): link for link in range(len(ends))}
     for side in range(2):
         for link in range(len(ends)):
@@ -55,7 +59,7 @@ def _move_ends(
                 continue
             wanted = _key(anchor, new)
             rival = link_at[wanted] if wanted in link_at else -1  # noqa: SIM401 - numba mistypes get
-            # Two links may trade places, and the heavier one decides whether they do.
+            # If the new pair is linked already, a heavier link swaps with that one; others stay.
             if rival >= 0 and weights[rival] >= weights[link]:
                 continue
             if rival >= 0:
@@ -69,6 +73,6 @@ def _move_ends(
 
 @inlined
 def _key(one: int, other: int) -> int:
-    """One number for each pair, with no gaps: numba hashes an integer to itself."""
+    """Number the pairs with no gaps: numba hashes an integer to itself, so strides collide."""
     high = np.int64(max(one, other))
     return high * (high - 1) // 2 + min(one, other)  # type: ignore[return-value]

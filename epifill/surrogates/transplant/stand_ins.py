@@ -10,13 +10,23 @@ from epifill.base.compiled import kernel
 from epifill.contacts.silences import GroupActivity, holes_of
 from epifill.contacts.temporal import Contacts
 
+# Someone who is off copies the first of their candidates who is on. The first is matched by
+# activity, the last few come from any group, and the rest are random members of their own.
 _CANDIDATES = 12
+_FROM_ANY_GROUP = 3
 # How far a stand-in may rank from the person in activity, as a share of the group.
 _RANK_SPREAD = 0.1
+# A person's activity counts as known if they were on for this share of their group's contacts.
+_LEAST_WITNESSED = 0.05
+# With more than this share of the sensors off at once, the result warns.
+_MOST_OFF_TOGETHER = 0.75
+_FIRST_CAPACITY = 1024
 _NOBODY = -1
 
 
 class StandIns:
+    """Fills a record's `holes`: rows of (person, first step, end step) with the sensor off."""
+
     def __init__(self, data: Contacts) -> None:
         self._data, self.holes = data, holes_of(data)
         if len(self.holes) == 0:
@@ -24,7 +34,7 @@ class StandIns:
         activity, people = GroupActivity(data), len(data.roster)
         missed = np.bincount(self.holes[:, 0], activity.during(self.holes), people)
         witnessed = np.maximum(activity.in_all() - missed, 0)
-        self._is_known = witnessed > 0.05 * activity.in_all()
+        self._is_known = witnessed > _LEAST_WITNESSED * activity.in_all()
         self._rates = activity.own / np.maximum(witnessed, 1)
         self._has_holes = np.bincount(self.holes[:, 0], minlength=people) > 0
         steps, first, second = data.records()
@@ -38,7 +48,7 @@ class StandIns:
 
     def warnings(self) -> list[str]:
         most_off = self._changes[:, 2].cumsum().max() / len(self._data.roster.present)
-        if most_off <= 0.75:
+        if most_off <= _MOST_OFF_TOGETHER:
             return []
         return [
             f"At times {min(most_off, 1):.0%} of the sensors were off together. Few people could "
@@ -55,7 +65,7 @@ class StandIns:
         return replace(filled, outages=replace(data.outages, filled=True))
 
     def _candidates(self, rng: Generator) -> tuple[Ints, Ints]:
-        """For each person, stand-ins in order of preference, and a random member of the group."""
+        """For each person, stand-ins in order of preference, and a witness (see `_copies`)."""
         roster = self._data.roster
         members, starts = roster.members(rng.permuted(roster.present))
         candidates, witness = np.zeros((len(roster), _CANDIDATES), np.int64), np.arange(len(roster))
@@ -65,7 +75,8 @@ class StandIns:
                 continue
             witness[needy] = rng.choice(sound if len(sound) else group, len(needy))
             candidates[needy] = rng.choice(roster.present, (len(needy), _CANDIDATES))
-            candidates[needy, 1:-3] = rng.choice(group, (len(needy), _CANDIDATES - 4))
+            own_group = _CANDIDATES - 1 - _FROM_ANY_GROUP
+            candidates[needy, 1:-_FROM_ANY_GROUP] = rng.choice(group, (len(needy), own_group))
             if len(sound):
                 # Ranks are matched evenly, so that the stand-ins are a fair sample of the rest.
                 ranks = np.argsort(np.argsort(self._rates[needy], kind="stable")) / len(needy)
@@ -82,12 +93,15 @@ class StandIns:
 
 @kernel
 def _copies(records: Ints, changes: Ints, candidates: Ints, witness: Ints) -> Ints:
-    """Sweep the record. Each person heads a chain, through `follower`, of those they stand in for.
+    """The contacts to add, as rows of (step, person, person), in one pass over the record.
 
-    A person and their stand-in get what the stand-in has with the person's `witness`.
+    `changes` has rows of (step, person, +1 or -1) for sensors going off and on. `follower` chains
+    each stand-in to those they stand in for, who all get a copy of the stand-in's contacts. Nobody
+    meets themselves, so contacts between a person and their stand-in are copied from those between
+    the stand-in and the person's `witness`, a random member of the group.
     """
     off, follower = np.zeros(len(witness), np.int64), np.full(len(witness), _NOBODY)
-    added, count, change = np.empty((1024, 3), np.int32), 0, 0
+    added, count, change = np.empty((_FIRST_CAPACITY, 3), np.int32), 0, 0
     for step, one, other in records:
         if change < len(changes) and changes[change, 0] <= step:
             while change < len(changes) and changes[change, 0] <= step:
