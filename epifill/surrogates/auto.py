@@ -13,7 +13,7 @@ from epifill.files.backbone_file import parts_of
 from epifill.surrogates.backbone.methods import OriginalActivities, RandomTies, RecomputedActivities
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.papers import GENOIS_2015
-from epifill.surrogates.survey.methods import RescaledSurvey, Survey
+from epifill.surrogates.survey.methods import KnownDensity, KnownGroup, RescaledSurvey, Survey
 from epifill.surrogates.transplant.method import Transplant
 
 
@@ -35,19 +35,8 @@ class Auto(Method):
         default=None,
         description="A dataset with contact times, from which the weight of every link is drawn.",
     )
-    known_group: str | None = Field(
-        default=None,
-        max_length=1000,
-        coerce_numbers_to_str=True,
-        description="The group whose true density of links is known. Leave it out if there are "
-        "no groups.",
-    )
-    known_density: float | None = Field(
-        default=None,
-        gt=0,
-        le=1,
-        description="The share of the pairs in `known_group` that are truly linked.",
-    )
+    known_group: KnownGroup = None
+    known_density: KnownDensity = None
     density_from: DatasetId | None = Field(
         default=None,
         description="Instead of `known_density`: a sensor dataset that covers `known_group`, to "

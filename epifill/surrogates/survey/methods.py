@@ -1,7 +1,7 @@
 """The methods of Fournet and Barrat, Sci. Rep. 7, 9975 (2017), for surveys and diaries."""
 
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -19,6 +19,24 @@ from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
 from epifill.surrogates.papers import FOURNET_2017
 from epifill.surrogates.survey import weights
 from epifill.surrogates.survey.links import SurveyWiring, measured_density, sampled_density
+
+KnownGroup = Annotated[
+    str | None,
+    Field(
+        max_length=1000,
+        coerce_numbers_to_str=True,
+        description="The group whose true density of links is known. Leave it out if there are "
+        "no groups.",
+    ),
+]
+KnownDensity = Annotated[
+    float | None,
+    Field(
+        gt=0,
+        le=1,
+        description="The share of the pairs in `known_group` that are truly linked.",
+    ),
+]
 
 LOWER_BOUND = (
     "A survey misses most links, so this estimate is a lower bound. To fix that, measure the "
@@ -86,19 +104,8 @@ class RescaledSurvey(Survey):
     """
 
     name: Literal["survey_rescaled"] = "survey_rescaled"  # type: ignore[assignment]
-    known_group: str | None = Field(
-        default=None,
-        max_length=1000,
-        coerce_numbers_to_str=True,
-        description="The group whose true density of links is known. Leave it out if there are "
-        "no groups.",
-    )
-    known_density: float | None = Field(
-        default=None,
-        gt=0,
-        le=1,
-        description="The share of the pairs in `known_group` that are truly linked.",
-    )
+    known_group: KnownGroup = None
+    known_density: KnownDensity = None
     density_from: DatasetId | None = Field(
         default=None,
         description="Instead of `known_density`: a sensor dataset that covers `known_group`, to "
