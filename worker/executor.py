@@ -12,10 +12,9 @@ from epifill.base.arrays import pack, unpack
 from epifill.base.errors import EpifillError
 from epifill.store import chunks, datasets, jobs
 from epifill.store.database import Database
-from epifill.studies.kinds import study_of
+from epifill.studies.jobs.transform import TransformResult
 from epifill.studies.planning.study import Finished
-from epifill.studies.results import TransformResult
-from epifill.studies.specs import JOB_SPEC
+from epifill.studies.specs import JOB_SPEC, study_of
 from worker.heartbeat import Heartbeat, LeaseLost
 
 log = logging.getLogger(__name__)

@@ -12,10 +12,9 @@ from epifill.base.arrays import Tree
 from epifill.base.errors import EpifillError, InputError, LimitError
 from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
-from epifill.studies.kinds import study_of
 from epifill.studies.planning.in_process import usable_cores
 from epifill.studies.planning.size import JobSize
-from epifill.studies.specs import JobSpec
+from epifill.studies.specs import JobSpec, study_of
 from worker.cluster import Broker
 from worker.embedded import ThreadRunner
 from worker.executor import Executor

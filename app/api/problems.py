@@ -1,5 +1,6 @@
 """Errors as RFC 9457 problem documents."""
 
+from collections.abc import Sequence
 from http import HTTPStatus
 from typing import Any
 
@@ -13,6 +14,7 @@ from starlette.exceptions import HTTPException
 from epifill.base.errors import InputError, LimitError
 from epifill.base.spec import explain
 from epifill.store.rows import NotFound
+from epifill.studies.specs import STUDIES
 from worker.service import QueueFull
 
 MEDIA_TYPE = "application/problem+json"
@@ -53,10 +55,15 @@ def documented() -> dict[int | str, dict[str, Any]]:
     }
 
 
+def _field(location: Sequence[str | int]) -> Sequence[str | int]:
+    """Without "body" or "query", and without the job's kind, which pydantic puts next."""
+    return location[2:] if len(location) > 1 and location[1] in STUDIES else location[1:]
+
+
 def install(api: FastAPI) -> None:
     @api.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
-        return problem(422, explain(e | {"loc": e["loc"][1:]} for e in error.errors()))
+        return problem(422, explain(e | {"loc": _field(e["loc"])} for e in error.errors()))
 
     @api.exception_handler(InputError)
     async def unusable(_: Request, error: InputError) -> JSONResponse:

@@ -1,8 +1,8 @@
 """Routes for what a finished job gives: JSON, CSV, the report and its figures."""
 
-import json
 from contextlib import suppress
-from typing import Annotated, Any
+from functools import cached_property
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.responses import HTMLResponse
@@ -12,14 +12,16 @@ from app.api.dependencies import Owner, TheService
 from app.api.jobs import get_job
 from app.api.models import Dataset, Job
 from epifill.base.errors import quoted, suggestion
-from epifill.client.models import DatasetInfo
 from epifill.contacts.statistics import matrices_of
 from epifill.report import charts
-from epifill.report.figures import Figure, figures_of
+from epifill.report.charts import Figure
 from epifill.report.page import report_html
+from epifill.report.views.base import view_of
 from epifill.store import datasets, jobs
 from epifill.store.rows import NotFound
-from epifill.studies.results import Result
+from epifill.studies.jobs.transform import TransformResult
+from epifill.studies.results import Background
+from epifill.studies.specs import RESULT, Result
 from epifill.studies.tables import csv_of
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
@@ -49,22 +51,31 @@ class FinishedJob:
         with service.database.reading() as connection:
             self.content = jobs.result_json(connection, job.id)
 
-    def for_readers(self) -> tuple[Any, dict[str, DatasetInfo], list[Figure]]:
-        result, described, matrices = json.loads(self.content), dict[str, DatasetInfo](), {}
-        for name, dataset_id in (
-            ("input", self.job.spec["dataset"]),
-            ("output", result.get("dataset")),
-        ):
-            with suppress(NotFound):
-                with self._service.database.reading() as connection:
-                    described[name] = Dataset.of(
-                        datasets.get(connection, dataset_id or "", self._owner)
-                    )
-                if len(described[name].groups) > 1:
-                    matrices[name] = matrices_of(
-                        self._service.datasets.load(dataset_id, self._owner)
-                    )
-        return result, described, figures_of(result, {name: m for name, m in matrices.items() if m})
+    @cached_property
+    def result(self) -> Result:
+        return RESULT.validate_json(self.content)
+
+    def background(self) -> Background:
+        found = Background("a dataset since deleted", self.job.id, self.job.finished_at)
+        self._describe(found, "input", self.job.spec["dataset"])
+        if isinstance(self.result, TransformResult):
+            self._describe(found, "output", self.result.dataset)
+        return found
+
+    def figures(self) -> dict[str, Figure]:
+        return {one.name: one for one in view_of(self.result, self.background()).figures()}
+
+    def _describe(self, background: Background, role: str, dataset_id: str) -> None:
+        with suppress(NotFound):
+            with self._service.database.reading() as connection:
+                described = Dataset.of(datasets.get(connection, dataset_id, self._owner))
+            background.summaries[role] = described
+            if role == "input":
+                background.title, background.reading_warnings = described.name, described.warnings
+            if len(described.groups) > 1 and (
+                matrices := matrices_of(self._service.datasets.load(dataset_id, self._owner))
+            ):
+                background.matrices[role] = matrices
 
 
 Finished = Annotated[FinishedJob, Depends()]
@@ -78,18 +89,18 @@ def get_result(finished: Finished) -> Response:
 @router.get("/result.csv", response_class=Csv)
 def get_result_csv(finished: Finished) -> Csv:
     """One row for each outcome."""
-    return Csv(csv_of(json.loads(finished.content)))
+    return Csv(csv_of(finished.result.rows()))
 
 
 @router.get("/report", response_class=HTMLResponse)
 def get_report(finished: Finished) -> HTMLResponse:
     """One self-contained page."""
-    return HTMLResponse(report_html(finished.job, *finished.for_readers()))
+    return HTMLResponse(report_html(finished.result, finished.background()))
 
 
 @router.get("/figures")
 def list_figures(finished: Finished) -> list[FigureInfo]:
-    return [FigureInfo.model_validate(figure._asdict()) for figure in finished.for_readers()[2]]
+    return [FigureInfo.model_validate(figure._asdict()) for figure in finished.figures().values()]
 
 
 @router.get(
@@ -98,7 +109,7 @@ def list_figures(finished: Finished) -> list[FigureInfo]:
     responses={200: {"content": {kind: {} for kind in _IMAGES.values()}}},
 )
 def get_figure(name: str, extension: charts.Format, finished: Finished) -> Response:
-    figures = {figure.name: figure for figure in finished.for_readers()[2]}
+    figures = finished.figures()
     if name not in figures:
         raise HTTPException(404, f"There is no figure {quoted(name)}; {suggestion(name, figures)}")
     inert = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}

@@ -111,7 +111,7 @@ def _run(
         if as_json:
             typer.echo(result.model_dump_json())
         else:
-            print_result(result.model_dump(mode="json"))
+            print_result(result)
         if report:
             client.report(job, report)
             notes.print(f"The report is in {report}")

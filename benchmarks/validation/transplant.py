@@ -16,11 +16,12 @@ GAINS = (0.0, 1.0, 1.5, 1.75, 2.0, 2.5)
 
 
 def scenario(folder: Path, name: str, fraction: float, speed: int, **spec: Any) -> Any:
+    defaults: dict[str, Any] = {"repeats": 100, "runs": 400, "intervals": False, "seed": 2024}
     result = epifill.experiment(
         load(folder, name),
         epidemic=standard_epidemic(name, speed),
         losses=[{"op": "remove_people", "fraction": fraction}],
-        **{"repeats": 100, "runs": 400, "intervals": False, "seed": 2024} | spec,
+        **defaults | spec,
     )
     return result.points[0].scenarios[0]
 

@@ -1,8 +1,12 @@
 """Errors whose message is fit to show a user: it names the cause and the remedy."""
 
+import math
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from itertools import islice
+
+_LETTERS_FOR_TWO_SLIPS = 7
+_LETTERS_OF_A_PREFIX = 4
 
 
 class EpifillError(Exception):
@@ -41,9 +45,27 @@ def examples(texts: Iterable[object], most: int = 5) -> str:
 
 
 def suggestion(name: str, valid: Iterable[str]) -> str:
-    """Point from a wrong name to the nearest valid one, or else list them."""
-    names = list(valid)
-    nearest = get_close_matches(name[:100], names, n=1, cutoff=0.5)
-    if nearest:
-        return f"did you mean {quoted(nearest[0])}?"
-    return f"choose from {examples(names, most=25)}."
+    """Point from a wrong name to the one valid name that it is a slip for, or else list them."""
+    names, given = list(valid), name[:100].casefold()
+    slips = {other: _slips(given, other[:100].casefold()) for other in names}
+    fewest = min(slips.values(), default=0)
+    allowed = 1 if len(given) < _LETTERS_FOR_TWO_SLIPS else 2
+    near = [other for other in names if slips[other] == fewest <= allowed]
+    if not near and len(given) >= _LETTERS_OF_A_PREFIX:
+        near = [other for other in names if other.casefold().startswith(given)]
+    if len(near) == 1:
+        return f"did you mean {quoted(near[0])}?"
+    return f"choose from {examples(names, most=40)}."
+
+
+def _slips(one: str, other: str) -> float:
+    """How many letters of the longer word the other lacks; infinite if they share none."""
+    shared = sum(block.size for block in SequenceMatcher(None, one, other).get_matching_blocks())
+    return max(len(one), len(other)) - shared if shared else math.inf
+
+
+def kind_of(value: object) -> str:
+    """What a user passed, for a message about a wrong type."""
+    if value is None:
+        return "None"
+    return f"the text {quoted(value)}" if isinstance(value, str) else f"a {type(value).__name__}"

@@ -13,7 +13,7 @@ import httpx
 
 from epifill.base.errors import EpifillError, InputError, ServiceError
 from epifill.client.models import DatasetInfo, JobInfo
-from epifill.studies.results import RESULT, Result
+from epifill.studies.specs import RESULT, Result
 
 AnyPath = str | PathLike[str]
 Paths = AnyPath | Sequence[AnyPath]

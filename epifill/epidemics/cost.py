@@ -6,25 +6,31 @@ from epifill.epidemics.kernels.parameters import disease_at
 from epifill.epidemics.spec import Point
 from epifill.epidemics.timing import timing_of
 
-_USUAL_WINDOWS = 6
+_USUAL_WINDOWS = 6  # of an SIS run: a few to settle, and two to measure
+# Rough measurements, in seconds.
+_A_RUN, _A_CASE, _A_LINK_IN_A_RUN = 1e-6, 3e-7, 1e-8
+_AN_SIS_EVENT, _A_PERSON_COUNTED = 3e-8, 2e-9
+_A_SURROGATE, _A_CONTACT_BUILT, _A_LINK_BUILT = 1e-3, 5e-8, 5e-7
 
 
 def seconds_per_run(data: Dataset, point: Point) -> float:
     """For an epidemic that reaches everyone, once the missing people are filled in."""
     people = len(data.roster)
     if point.epidemic.model != "sis":
-        return 1e-6 + 3e-7 * people + 1e-8 * len(data.links) * completion(data)
+        return _A_RUN + _A_CASE * people + _A_LINK_IN_A_RUN * len(data.links) * completion(data)
     timing = timing_of(data, point)
     disease = disease_at(point, timing)
     window = window_for(disease, timing)
     attempts = window.steps / timing.steps * attempts_a_lap(disease, timing) * completion(data)
     restarts = window.steps / disease.infectious.mean
-    return _USUAL_WINDOWS * (3e-8 * (attempts + restarts) + 2e-9 * window.looks * people)
+    events, counted = attempts + restarts, window.looks * people
+    return _USUAL_WINDOWS * (_AN_SIS_EVENT * events + _A_PERSON_COUNTED * counted)
 
 
 def seconds_to_prepare(data: Dataset) -> float:
     """To build a surrogate and index it."""
-    return 1e-3 + (5e-8 * len(data) + 5e-7 * len(data.links)) * completion(data)
+    own = _A_CONTACT_BUILT * len(data) + _A_LINK_BUILT * len(data.links)
+    return _A_SURROGATE + own * completion(data)
 
 
 def completion(data: Dataset) -> float:

@@ -14,7 +14,10 @@ from epifill.epidemics.timing import Timing
 
 _PERIODS_A_WINDOW = 10
 _LOOKS_A_PERIOD = 4
-_MOST_LOOKS, _MOST_LAPS, _MOST_ATTEMPTS = 200, 10**6, 5e6
+_MOST_LOOKS, _MOST_LAPS, _MOST_ATTEMPTS = 200, 10**6, 5e6  # in one window
+_MOST_ATTEMPTS_A_LAP = 1e9
+# Runs are stationary if few never settled, and two windows in a row differ by noise or by little.
+_MOST_UNSETTLED, _DRIFT_ERRORS, _DRIFT_SHARE = 0.05, 3, 0.02
 
 
 class Endemic(BaseModel):
@@ -34,7 +37,7 @@ def check_endemic(disease: Disease, timing: Timing) -> None:
         raise InputError('SIS needs a recovery rate above 0; with none, use the model "si".')
     if disease.infectious.mean < 0.1:
         raise InputError("For SIS the infectious period must be at least a tenth of a time step.")
-    if attempts_a_lap(disease, timing) > 200 * _MOST_ATTEMPTS:
+    if attempts_a_lap(disease, timing) > _MOST_ATTEMPTS_A_LAP:
         raise InputError(
             "For SIS this beta is too large to simulate: nearly every contact is certain to infect "
             "many times over. Rates are per second."
@@ -65,13 +68,14 @@ def endemic_of(tally: Tally) -> Endemic:
     if error is not None and len(batches) > 1:
         deviations = [batch[sis.PREVALENCE] - ill * batch[sis.RUNS] for batch in batches]
         error = max(error, math.sqrt(np.var(deviations, ddof=1) * len(batches)) / runs)
-    tolerance = max(3 * (_error(drift, means[sis.DRIFT_SQUARED], runs) or math.inf), 0.02 * ill)
+    drift_error = _error(drift, means[sis.DRIFT_SQUARED], runs) or math.inf
+    tolerance = max(_DRIFT_ERRORS * drift_error, _DRIFT_SHARE * ill)
     return Endemic(
         people=tally.people,
         runs=runs,
         prevalence=ill / tally.people,
         susceptibility=max(means[sis.VARIANCE], 0) / ill,
-        stationary=bool(means[sis.UNSETTLED] <= 0.05 and abs(drift) <= tolerance),
+        stationary=bool(means[sis.UNSETTLED] <= _MOST_UNSETTLED and abs(drift) <= tolerance),
         p_restarted=means[sis.RESTARTS],
         standard_errors={"prevalence": None if error is None else error / tally.people},
     )

@@ -29,7 +29,10 @@ def check_first_cases(epidemic: Epidemic, roster: Roster) -> None:
 
 
 def pool_of(epidemic: Epidemic, data: Dataset) -> Ints:
-    """If a loss has hidden too many of those who qualify, they start it and meet nobody."""
+    """The people from whom first cases are drawn: the observed among those who qualify.
+
+    If a loss has left too few of them, the hidden ones are drawn too, and meet nobody.
+    """
     candidates = _candidates(epidemic, data.roster)
     observed = candidates[data.roster.observed[candidates]]
     if epidemic.timing == "discrete" and isinstance(data, Contacts) and data.outages is not None:

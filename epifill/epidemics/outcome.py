@@ -14,17 +14,17 @@ from epifill.epidemics.tally import Tally
 
 
 class Outcome(BaseModel):
-    """Sizes are fractions of `people`, and count the first case."""
+    """Many runs of an outbreak, summed up. Sizes are shares of `people`, first cases included."""
 
-    people: int
-    runs: int
+    people: int = Field(description="How many took part.")
+    runs: int = Field(description="How many epidemics were simulated.")
     size_counts: list[int] = Field(description="Entry k: the runs that reached k people.")
-    mean_size: float
+    mean_size: float = Field(description="Mean share of the people who were infected.")
     p_large: float = Field(description="Share of runs above `large_threshold`.")
     mean_large_size: float | None = Field(description="Null when no run was large.")
     r0: float = Field(description="Mean number infected by the first case.")
     standard_errors: dict[str, float | None] = Field(description="Monte Carlo error of each mean.")
-    curve: Curve | None = None
+    curve: Curve | None = Field(default=None, description="Cases over time.")
     attack_rates: dict[str, float] | None = Field(default=None, description="By group.")
     infection_chances: dict[str, float] | None = Field(default=None, description="By person.")
 

@@ -4,13 +4,15 @@ import io
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from epifill.epidemics.outcome import Outcome
 
 Format = Literal["svg", "png"]
 Draw = Callable[[Axes], object]
@@ -31,10 +33,19 @@ _BINS, _MOST_LABELS = 40, 25
 _STYLE_IS_GLOBAL = threading.Lock()
 
 
+class Figure(NamedTuple):
+    """A figure of a report. It is drawn only when asked for."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Draw
+
+
 def rendered(draw: Draw, form: Format) -> bytes:
     image = io.BytesIO()
     with _STYLE_IS_GLOBAL, rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        figure = Figure(figsize=(5.2, 3.6), layout="constrained")
+        figure = Canvas(figsize=(5.2, 3.6), layout="constrained")
         draw(figure.add_subplot())
         figure.savefig(image, format=form, dpi=200)
     return image.getvalue()
@@ -79,14 +90,12 @@ def finish(axes: Axes, x: str, y: str, *, percent: str = "y") -> None:
         )
 
 
-def sizes(axes: Axes, outcomes: Mapping[str, Mapping[str, Any]], threshold: float) -> None:
+def sizes(axes: Axes, outcomes: Mapping[str, Outcome], threshold: float) -> None:
     styles = looks(list(outcomes))
     # A bin narrower than one person would make a comb of a smooth distribution.
-    edges = np.linspace(
-        0, 1, max(min(_BINS, min(o["people"] for o in outcomes.values()) // 3), 2) + 1
-    )
+    edges = np.linspace(0, 1, max(min(_BINS, min(o.people for o in outcomes.values()) // 3), 2) + 1)
     for name, outcome in outcomes.items():
-        so_far = np.cumsum(outcome["size_counts"]) / outcome["runs"]
+        so_far = np.cumsum(outcome.size_counts) / outcome.runs
         shares = np.diff(np.interp(edges, np.linspace(0, 1, len(so_far)), so_far))
         axes.stairs(shares, edges, linewidth=2, **styles[name])
     axes.axvline(threshold, color="#999999", linewidth=0.8, zorder=0)

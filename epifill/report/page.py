@@ -1,50 +1,46 @@
-"""The report: one HTML file that needs nothing else."""
+"""A result as HTML: the report, which is one file that needs nothing else, and a short summary."""
 
 import base64
 import json
-from collections.abc import Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from epifill.base.units import spoken
-from epifill.client.models import DatasetInfo, JobInfo
-from epifill.report import charts, wording
-from epifill.report.figures import Figure
+from epifill.report import charts
+from epifill.report.views.base import view_of
+from epifill.studies.results import Background, BaseResult
 
-_MOST_ROWS = 200
+_MOST_ROWS, _MOST_SUMMARY_ROWS = 200, 20
 _TEMPLATES = Environment(
     loader=PackageLoader("epifill.report", "."), autoescape=True, undefined=StrictUndefined
 )
-_TEMPLATES.filters |= {"share": wording.share, "spoken": spoken, "setting": wording.setting}
 
 
-def report_html(
-    job: JobInfo, result: wording.Json, datasets: dict[str, DatasetInfo], figures: Sequence[Figure]
-) -> str:
-    """`datasets` has the "input" and, of a transform, the "output", unless they were deleted."""
-    header, rows = wording.summary_table(result)
-    images = [(one, base64.b64encode(charts.rendered(one.draw, "svg")).decode()) for one in figures]
-    point = wording.shown_point(result) if "points" in result else {}
-    noted = (
-        [f"On reading the files: {text}" for text in datasets["input"].warnings]
-        if "input" in datasets
-        else []
-    )
+def report_html(result: BaseResult, background: Background) -> str:
+    view = view_of(result, background)
+    images = [
+        (figure, base64.b64encode(charts.rendered(figure.draw, "svg")).decode())
+        for figure in view.figures()
+    ]
+    noted = [f"On reading the files: {text}" for text in background.reading_warnings]
     return _TEMPLATES.get_template("report.html").render(
-        job=job,
+        view=view,
         result=result,
-        spec=result["provenance"]["spec"],
-        point=point,
-        fixed=wording.fixed_parameters(result) if point else {},
-        datasets=datasets,
-        headline=wording.headline(result),
-        header=header,
-        rows=rows[:_MOST_ROWS],
-        rows_left_out=max(len(rows) - _MOST_ROWS, 0),
+        background=background,
+        table=view.table(),
+        most_rows=_MOST_ROWS,
         images=images,
-        warnings=result["warnings"] + noted,
-        papers=wording.papers(result),
-        request=json.dumps(_without_nulls(result["provenance"]["spec"]), ensure_ascii=False),
+        warnings=list(dict.fromkeys(result.warnings + noted)),
+        assumptions=list(view.assumptions()),
+        sources=list(dict.fromkeys(filter(None, view.sources()))),
+        request=json.dumps(_without_nulls(result.provenance.spec), ensure_ascii=False),
+    )
+
+
+def summary_html(result: BaseResult) -> str:
+    """For a notebook's cell: the headline, the table and the warnings."""
+    view = view_of(result)
+    return _TEMPLATES.get_template("summary.html").render(
+        view=view, result=result, table=view.table(), most_rows=_MOST_SUMMARY_ROWS
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
@@ -11,26 +12,60 @@ from epifill.contacts.population import Population, with_population
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
+from epifill.studies.base_specs import EpidemicJob, Level
 from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.surrogate_draws import draw_surrogate, implied_missing_seconds
-from epifill.studies.results import EstimatePoint, Intervals, Reconstruction
-from epifill.studies.specs import EstimateSpec
-from epifill.studies.static_warnings import rhythm_warnings
+from epifill.studies.static_warnings import static_warnings
 from epifill.studies.uncertainty import intervals
-from epifill.studies.uncertainty.backtest import Backtesting
+from epifill.studies.uncertainty.backtest import Backtest, Backtesting
+from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Builder
+from epifill.surrogates.registry import AnyMethod
 from epifill.surrogates.transplant.method import Transplant
 
 _RESAMPLES = 48
 _REFERENCE_SURROGATES = 24
 _FEW_OBSERVED = 30
+_RUNS_FOR_ONE_IN_A_RESAMPLE, _RUNS_A_RESAMPLE, _SIS_RUNS_A_RESAMPLE = 25, (100, 2000), 4
+
+
+class CorrectingJob(EpidemicJob):
+    """The fields of a job that fills the gaps in its data first."""
+
+    population: Population | None = Field(None, description="By default, the people file.")
+    method: AnyMethod = Auto()
+    surrogates: int = Field(50, ge=1, le=1_000_000)
+    intervals: bool = True
+    level: Level = 0.9
+    backtest: bool = True
+
+
+class Reconstruction(BaseModel):
+    """How much the surrogates added."""
+
+    added_people: int
+    added_links: float = Field(description="Mean over the surrogates.")
+    added_contact_seconds: float = Field(description="Mean over the surrogates.")
+    implied_contact_seconds: float | None = Field(description="If only people are missing.")
+
+
+class EstimatePoint(BaseModel):
+    """The risk at one setting of a sweep."""
+
+    parameters: dict[str, float] = Field(description="The values of this setting.")
+    observed: AnyOutcome = Field(description="On the data as they are.")
+    corrected: AnyOutcome = Field(description="With the gaps filled in.")
+    intervals: Intervals | None = Field(description="For the corrected values.")
+    backtest: Backtest | None = Field(description="The method, tried where the answer is known.")
+    reconstruction: Reconstruction = Field(description="How much was filled in.")
 
 
 class Correction:
     def __init__(
         self,
         name: str,
-        spec: EstimateSpec,
+        spec: CorrectingJob,
         data: Dataset,
         population: Population | None,
         aids: Aids,
@@ -52,7 +87,7 @@ class Correction:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
         surrogates = min(spec.surrogates, spec.runs)
         yield Series(name, whole, points, spec.runs, surrogates, self._surrogates(self.builder))
-        each = 4 if spec.epidemic.model == "sis" else min(max(spec.runs // 25, 100), 2000)
+        each = _runs_a_resample(spec)
         if self._with_intervals:
             points = [point.changed(details=[]) for point in points]
 
@@ -102,7 +137,7 @@ class Correction:
     def warnings(self, points: list[EstimatePoint]) -> Iterator[str]:
         yield from self._assumed + self.builder.warnings
         if not getattr(self.builder.method, "timelines", False):
-            yield from rhythm_warnings(self.whole, self._points)
+            yield from static_warnings(self.whole, self._points)
         observed = len(self.whole.roster.present)
         if not self.builder.method.fills_in_people:
             yield "There is no interval or back-test for this method: its error is not known."
@@ -155,9 +190,17 @@ class Correction:
         return draw
 
 
+def _runs_a_resample(spec: CorrectingJob) -> int:
+    """Enough for the scatter between resamples to stand out from the noise within each."""
+    fewest, most = _RUNS_A_RESAMPLE
+    in_step = min(max(spec.runs // _RUNS_FOR_ONE_IN_A_RESAMPLE, fewest), most)
+    return _SIS_RUNS_A_RESAMPLE if spec.epidemic.model == "sis" else in_step
+
+
 def _at_an_end(point: EstimatePoint) -> bool:
+    """Whether an interval had to be stretched to reach the estimate."""
     return point.intervals is not None and any(
-        (value := getattr(point.corrected, measure, None)) not in (None, 0, 1)
-        and value in (getattr(point.intervals, measure) or ())
-        for measure in intervals.MEASURES
+        (value := measure.of(point.corrected)) not in (None, 0, 1)
+        and value in (point.intervals.of(measure) or ())
+        for measure in WITH_INTERVALS
     )

@@ -1,12 +1,20 @@
-"""Job results."""
+"""What the results of all kinds of job share."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, Field, PrivateAttr
 
-from epifill.epidemics.outcome import AnyOutcome
-from epifill.studies.tables import rows_of
-from epifill.surrogates.outages.components import Factorisation
+from epifill.base.errors import InputError, kind_of, quoted, suggestion
+from epifill.contacts.statistics import ContactMatrices
+from epifill.files.summary import Summary
+from epifill.studies.tables import DETAIL_TABLES, LabelledOutcome, Row, outcome_rows
+from epifill.studies.thresholds import Threshold
 
 if TYPE_CHECKING:
     from polars import DataFrame
@@ -21,136 +29,93 @@ class Provenance(BaseModel):
     versions: dict[str, str]
 
 
-class BaseResult(BaseModel):
-    provenance: Provenance
-    warnings: list[str]
+@dataclass
+class Background:
+    """What a report shows besides the result. It takes no part in comparing two results.
 
-    def frame(self) -> "DataFrame":
-        """A polars table with one row for each outcome, as in the CSV result."""
+    `summaries` and `matrices` are of the "input" dataset and, for a transform, the "output".
+    """
+
+    title: str = field(default="", compare=False)
+    job_id: str | None = field(default=None, compare=False)
+    finished_at: datetime | None = field(default=None, compare=False)
+    summaries: dict[str, Summary] = field(default_factory=dict, compare=False)
+    matrices: dict[str, ContactMatrices] = field(default_factory=dict, compare=False)
+    reading_warnings: list[str] = field(default_factory=list, compare=False)
+
+
+class BaseResult(BaseModel):
+    provenance: Provenance = Field(description="The spec, hashes and versions that made it.")
+    warnings: list[str] = Field(description="What may make the answer wrong. Read them.")
+    kind: str
+    _background: Background = PrivateAttr(default_factory=Background)
+
+    @abstractmethod
+    def outcomes(self) -> Iterator[LabelledOutcome]:
+        """Every outcome, with the cells that say which it is."""
+
+    def rows(self) -> list[Row]:
+        """The table of the CSV result."""
+        return outcome_rows(self.outcomes())
+
+    def frame(
+        self, part: Literal["outcomes", "curves", "groups", "people"] = "outcomes"
+    ) -> "DataFrame":
+        """The result as a polars table; `.to_pandas()` converts it.
+
+        Args:
+            part: "outcomes" has a row for each outcome, as in the CSV result. "curves", "groups"
+                and "people" have one for each time, group or person of each outcome, and need
+                the epidemic to have asked for those `details`.
+
+        Example:
+            >>> epidemic = epifill.Epidemic(beta=4e-4, mu=4e-6, details=["groups"])
+            >>> result = epifill.simulate(epifill.synthetic_school(), epidemic=epidemic, runs=100)
+            >>> result.frame("groups").select("group", "attack_rate").shape
+            (6, 2)
+        """
         from polars import DataFrame  # importing it starts threads, which a worker must not fork
 
-        return DataFrame(rows_of(self.model_dump(mode="json")), infer_schema_length=None)
+        if part == "outcomes":
+            return DataFrame(self.rows(), infer_schema_length=None)
+        name = "curves" if part == "curve" else str(part)  # type: ignore[comparison-overlap]
+        if name not in DETAIL_TABLES:
+            hint = suggestion(name, ["outcomes", *DETAIL_TABLES])
+            raise InputError(f"A result has no table {quoted(name)}; {hint}")
+        detail, rows_of = DETAIL_TABLES[name]
+        rows = [one.labels | row for one in self.outcomes() for row in rows_of(one.outcome)]
+        if not rows:
+            raise InputError(
+                f'This result has no {name}: run an outbreak model with details=["{detail}"].'
+            )
+        return DataFrame(rows, infer_schema_length=None)
 
+    def report(self, path: str | PathLike[str] | None = None) -> str:
+        """The report, as one HTML page that needs no server and no other file.
 
-class Threshold(BaseModel):
-    series: str
-    parameters: dict[str, float] = Field(description="Those of its points, less beta.")
-    beta: float | None = Field(description="Null when the sweep does not bracket it.")
+        Args:
+            path: Also write it to this file.
+
+        Example:
+            >>> epidemic = epifill.Epidemic(beta=4e-4, mu=4e-6)
+            >>> result = epifill.simulate(epifill.synthetic_school(), epidemic=epidemic, runs=100)
+            >>> result.report("report.html")[:15]
+            '<!doctype html>'
+        """
+        from epifill.report import page
+
+        if not isinstance(path, str | PathLike | None):
+            raise InputError(f"The path of a report must be a file name, not {kind_of(path)}.")
+        html = page.report_html(self, self._background)
+        if path is not None:
+            Path(path).write_text(html, encoding="utf-8")
+        return html
+
+    def _repr_html_(self) -> str:
+        from epifill.report import page
+
+        return page.summary_html(self)
 
 
 class EpidemicResult(BaseResult):
     thresholds: list[Threshold] = Field(description="For SIS swept over beta.")
-
-
-class SimulatePoint(BaseModel):
-    parameters: dict[str, float]
-    outcome: AnyOutcome
-
-
-class SimulateResult(EpidemicResult):
-    kind: Literal["simulate"] = "simulate"
-    points: list[SimulatePoint]
-
-
-class Spread(BaseModel):
-    """The median over the repeats, and the range that holds 90% of them."""
-
-    median: float
-    low: float
-    high: float
-
-
-class Score(BaseModel):
-    """Of the repeats that did not fail; null if all did."""
-
-    outcome: AnyOutcome | None = Field(default=None, description="All repeats pooled.")
-    error_pooled: float | None = Field(default=None, description="Distance from the truth.")
-    error_each: float | None = Field(default=None, description="Mean distance of one repeat.")
-    relative_errors: dict[str, float] = Field(default={}, description="Signed, of each mean.")
-    failure_rate: float
-    failures: dict[str, int] = Field(description="Repeats that failed, by cause.")
-    contact_time_ratio: float | None = Field(default=None, description="To the true total.")
-    similarity: dict[str, Spread] = Field(default={}, description="Of the contact matrices.")
-    coverage: dict[str, float] | None = Field(default=None, description="Intervals that held it.")
-    interval_width: dict[str, float] | None = Field(default=None, description="Mean, end to end.")
-    absolute_error: dict[str, float] | None = Field(default=None, description="Of one estimate.")
-
-
-class Intervals(BaseModel):
-    """For the true value in the whole population. Null where a measure does not apply."""
-
-    level: float
-    mean_size: tuple[float, float] | None = None
-    p_large: tuple[float, float] | None = None
-    mean_large_size: tuple[float, float] | None = None
-    prevalence: tuple[float, float] | None = None
-
-
-class Backtest(BaseModel):
-    """The observed taken as the truth, some of them hidden, and reconstructed."""
-
-    passed: bool
-    hidden_fraction: float
-    repeats: int
-    parameters: dict[str, float] = Field(description="With beta raised to suit the fewer people.")
-    truth: AnyOutcome
-    observed: Score
-    method: Score
-
-
-class Reconstruction(BaseModel):
-    """How much the surrogates added."""
-
-    added_people: int
-    added_links: float = Field(description="Mean over the surrogates.")
-    added_contact_seconds: float = Field(description="Mean over the surrogates.")
-    implied_contact_seconds: float | None = Field(description="If only people are missing.")
-
-
-class EstimatePoint(BaseModel):
-    parameters: dict[str, float]
-    observed: AnyOutcome
-    corrected: AnyOutcome
-    intervals: Intervals | None
-    backtest: Backtest | None
-    reconstruction: Reconstruction
-
-
-class EstimateResult(EpidemicResult):
-    kind: Literal["estimate"] = "estimate"
-    method: str = Field(description="The method that was used.")
-    method_options: dict[str, Any]
-    method_reason: str
-    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
-    assumptions: list[str]
-    points: list[EstimatePoint]
-
-
-class Scenario(BaseModel):
-    loss: dict[str, Any]
-    observed: Score
-    methods: dict[str, Score]
-
-
-class ExperimentPoint(BaseModel):
-    parameters: dict[str, float]
-    truth: AnyOutcome
-    scenarios: list[Scenario]
-
-
-class ExperimentResult(EpidemicResult):
-    kind: Literal["experiment"] = "experiment"
-    points: list[ExperimentPoint]
-
-
-class TransformResult(BaseResult):
-    kind: Literal["transform"] = "transform"
-    dataset: str = Field(description="The ID of the new dataset.")
-    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
-
-
-Result = Annotated[
-    EstimateResult | ExperimentResult | SimulateResult | TransformResult,
-    Field(discriminator="kind"),
-]
-RESULT: TypeAdapter[Result] = TypeAdapter(Result)

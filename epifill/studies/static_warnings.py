@@ -9,7 +9,7 @@ from epifill.epidemics.spec import Point
 _DAY = 86_400
 
 
-def rhythm_warnings(data: Dataset, points: Sequence[Point]) -> list[str]:
+def static_warnings(data: Dataset, points: Sequence[Point]) -> list[str]:
     if not isinstance(data, Network) or all(point.mu * _DAY <= 1 for point in points):
         return []
     return [

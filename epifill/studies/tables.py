@@ -2,23 +2,41 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from epifill.epidemics.outcome import AnyOutcome, Outcome
+from epifill.epidemics.outcome_measures import MEASURES, Intervals
 
 Row = dict[str, Any]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def rows_of(result: Mapping[str, Any]) -> list[Row]:
-    """One row for each outcome in a result's JSON."""
-    if "points" not in result:
-        return [{"dataset": result["dataset"]}]
-    return [point["parameters"] | row for point in result["points"] for row in _rows(point)]
+class LabelledOutcome(NamedTuple):
+    """`labels` say which outcome of a result this is, and `extra` cells follow its own."""
+
+    labels: Row
+    outcome: AnyOutcome | None
+    extra: Mapping[str, Any] = MappingProxyType({})
 
 
-def csv_of(result: Mapping[str, Any]) -> str:
-    rows = rows_of(result)
+def outcome_rows(outcomes: Iterable[LabelledOutcome]) -> list[Row]:
+    return [{**one.labels, **_outcome_cells(one.outcome), **one.extra} for one in outcomes]
+
+
+def interval_cells(intervals: Intervals | None) -> Row:
+    found = {name: intervals and intervals.of(measure) for name, measure in MEASURES.items()}
+    return {
+        f"{name}_{side}": value
+        for name, ends in found.items()
+        if ends
+        for side, value in zip(("low", "high"), ends, strict=True)
+    }
+
+
+def csv_of(rows: list[Row]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
     writer.writeheader()
@@ -26,50 +44,43 @@ def csv_of(result: Mapping[str, Any]) -> str:
     return text.getvalue()
 
 
-def _rows(point: Mapping[str, Any]) -> Iterator[Row]:
-    if "outcome" in point:
-        yield _outcome_cells(point["outcome"])
-    elif "truth" in point:
-        yield {"loss": None, "series": "truth"} | _outcome_cells(point["truth"])
-        for scenario in point["scenarios"]:
-            for series, score in {"observed": scenario["observed"], **scenario["methods"]}.items():
-                yield {"loss": loss_label(scenario["loss"]), "series": series} | _score_cells(score)
-    else:
-        yield {"series": "observed"} | _outcome_cells(point["observed"])
-        ends = {
-            f"{measure}_{side}": value
-            for measure, interval in (point["intervals"] or {}).items()
-            if measure != "level" and interval
-            for side, value in zip(("low", "high"), interval, strict=True)
-        }
-        yield {"series": "corrected"} | _outcome_cells(point["corrected"]) | ends
-
-
-def loss_label(loss: Mapping[str, Any]) -> str:
-    options = (
-        f"{name}={value}" for name, value in loss.items() if name != "op" and value is not None
-    )
-    return " ".join([loss["op"], *options])
-
-
-def _score_cells(score: Mapping[str, Any]) -> Row:
-    cells = _outcome_cells(score["outcome"]) if score["outcome"] else {}
-    cells |= {name: value for name, value in score.items() if isinstance(value, float)}
-    for part in ("coverage", "interval_width", "relative_errors"):
-        cells |= {
-            f"{measure}_{part.removesuffix('s')}": value
-            for measure, value in (score[part] or {}).items()
-        }
-    return cells | {f"{name}_similarity": s["median"] for name, s in score["similarity"].items()}
-
-
-def _outcome_cells(outcome: Mapping[str, Any]) -> Row:
-    cells = {"people": outcome["people"], "runs": outcome["runs"]}
-    for name, error in outcome["standard_errors"].items():
-        cells |= {name: outcome[name], f"{name}_se": error}
+def _outcome_cells(outcome: AnyOutcome | None) -> Row:
+    if outcome is None:
+        return {}
+    cells: Row = {"people": outcome.people, "runs": outcome.runs}
+    for name, error in outcome.standard_errors.items():
+        cells |= {name: MEASURES[name].of(outcome), f"{name}_se": error}
     return cells
 
 
 def _as_text(value: Any) -> Any:
     """Keep a spreadsheet from running users' text as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def _curve_rows(outcome: AnyOutcome | None) -> Iterator[Row]:
+    if isinstance(outcome, Outcome) and (curve := outcome.curve):
+        both = {"infectious": curve.infectious, "cumulative": curve.cumulative}
+        columns = {f"{name}_{part}": values for name in both for part, values in both[name]}
+        for k, seconds in enumerate(curve.seconds):
+            yield {"seconds": seconds} | {name: values[k] for name, values in columns.items()}
+
+
+def _group_rows(outcome: AnyOutcome | None) -> Iterator[Row]:
+    if isinstance(outcome, Outcome):
+        for group, rate in (outcome.attack_rates or {}).items():
+            yield {"group": group, "attack_rate": rate}
+
+
+def _person_rows(outcome: AnyOutcome | None) -> Iterator[Row]:
+    if isinstance(outcome, Outcome):
+        for person, chance in (outcome.infection_chances or {}).items():
+            yield {"person": person, "infection_chance": chance}
+
+
+DETAIL_TABLES: dict[str, tuple[str, Callable[[AnyOutcome | None], Iterator[Row]]]] = {
+    "curves": ("curve", _curve_rows),
+    "groups": ("groups", _group_rows),
+    "people": ("people", _person_rows),
+}
+"""For each table, the entry of an epidemic's `details` that it needs, and its rows."""

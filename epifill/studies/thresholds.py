@@ -3,12 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from pydantic import BaseModel, Field
+
 from epifill.epidemics.endemic import Endemic, threshold
 from epifill.epidemics.outcome import AnyOutcome
-from epifill.studies.results import Threshold
 
 Found = tuple[str, dict[str, float], AnyOutcome | None]
 """A series, the parameters of a point, and the outcome there."""
+
+
+class Threshold(BaseModel):
+    """The beta above which SIS becomes endemic, found from one sweep over beta."""
+
+    series: str
+    parameters: dict[str, float] = Field(description="Those that the sweep's points share.")
+    beta: float | None = Field(description="Null when the sweep does not bracket it.")
 
 
 def thresholds_of(outcomes: Iterable[Found]) -> tuple[list[Threshold], list[str]]:

@@ -1,16 +1,23 @@
 """Compiling the kernels, or loading them from the cache, before a job needs them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from epifill.contacts.synthetic import synthetic_school
-from epifill.studies.planning.in_process import estimate, simulate
+from epifill.studies.jobs.estimate import estimate
+from epifill.studies.jobs.simulate import simulate
 
 
 def warm_up() -> Iterator[object]:
     """Most used first, pausing after each, so that the caller can stop early."""
     school = synthetic_school(groups=2, group_size=12, days=1)
-    epidemic = {"beta": 1e-3, "mu": 1e-5}
-    small = {"population": {"total": 30}, "runs": 2, "intervals": False, "backtest": False}
+    epidemic: dict[str, Any] = {"beta": 1e-3, "mu": 1e-5}
+    small: dict[str, Any] = {
+        "population": {"total": 30},
+        "runs": 2,
+        "intervals": False,
+        "backtest": False,
+    }
     yield simulate(school, epidemic=epidemic, runs=1)
     for method in ("transplant", "wst", "w"):
         yield estimate(school, epidemic=epidemic, method=method, **small)

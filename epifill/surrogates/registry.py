@@ -1,36 +1,37 @@
-"""Every reconstruction method. A new one needs only its line here."""
+"""Every reconstruction method. Those in `__all__` are accepted in specs, and exported."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union
 
 from pydantic import BeforeValidator, Field
 
-from epifill.surrogates import auto
-from epifill.surrogates.backbone import methods as backbone
-from epifill.surrogates.genois import methods as genois
-from epifill.surrogates.outages import ntf
-from epifill.surrogates.survey import methods as survey
-from epifill.surrogates.transplant import method as transplant
+from epifill.base.spec import in_any_case
+from epifill.surrogates.auto import Auto
+from epifill.surrogates.backbone.methods import OriginalActivities, RandomTies, RecomputedActivities
+from epifill.surrogates.base import Method
+from epifill.surrogates.genois.methods import WS, WST, WT, W, Zero
+from epifill.surrogates.outages.ntf import JNTF, NTF
+from epifill.surrogates.survey.methods import RescaledSurvey, Survey
+from epifill.surrogates.transplant.method import Transplant
 
-# fmt: off
-_Methods = (
-    auto.Auto
-    | transplant.Transplant
-    | genois.Zero
-    | genois.W
-    | genois.WS
-    | genois.WT
-    | genois.WST
-    | survey.Survey
-    | survey.RescaledSurvey
-    | backbone.OriginalActivities
-    | backbone.RecomputedActivities
-    | backbone.RandomTies
-    | ntf.NTF
-    | ntf.JNTF
-)
-# fmt: on
+__all__ = [  # noqa: RUF022 (by family, as the manual lists them)
+    "Auto",
+    "Transplant",
+    "Zero",
+    "W",
+    "WS",
+    "WT",
+    "WST",
+    "Survey",
+    "RescaledSurvey",
+    "OriginalActivities",
+    "RecomputedActivities",
+    "RandomTies",
+    "NTF",
+    "JNTF",
+]
 
-METHOD_NAMES = tuple(method.model_fields["name"].default for method in get_args(_Methods))
+_METHODS = tuple(globals()[name] for name in __all__)
+METHODS: dict[str, type[Method]] = {one.model_fields["name"].default: one for one in _METHODS}
 
 
 def _by_name(given: Any) -> Any:
@@ -38,6 +39,12 @@ def _by_name(given: Any) -> Any:
     return {"name": str(given)} if is_name else given
 
 
-_Tagged = Annotated[_Methods, Field(discriminator="name")]
-_Name: Any = Literal[METHOD_NAMES]
-AnyMethod = Annotated[_Tagged, BeforeValidator(_by_name, json_schema_input_type=_Name | _Tagged)]
+if TYPE_CHECKING:
+    AnyMethod = Method
+else:
+    _Tagged = Annotated[Union[_METHODS], Field(discriminator="name")]  # noqa: UP007
+    AnyMethod = Annotated[
+        _Tagged,
+        in_any_case("name"),
+        BeforeValidator(_by_name, json_schema_input_type=Literal[tuple(METHODS)] | _Tagged),
+    ]

@@ -54,7 +54,7 @@ def histograms_of_each_kernel(data, epidemic, monkeypatch):
         kernels.append((1, True))
     for preference, lanes in kernels:
         monkeypatch.setattr(disease, "_ATTEMPTS_WORTH_A_TIE", preference * 1000 + 1e-9)
-        monkeypatch.setattr(Simulator, "suits_lanes", lambda *_, lanes=lanes: lanes)
+        monkeypatch.setattr(Simulator, "bit_parallel_pays", lambda *_, lanes=lanes: lanes)
         tally = Simulator(data).run(point, Seed(1), range(30_000))
         yield tally.size_counts, tally.pooled("offspring", 1)
 
@@ -146,8 +146,8 @@ def test_details_agree_with_the_oracle_and_change_nothing_else(name, timing):
 def test_lanes_are_chosen_for_likely_contacts_and_split_like_any_runs(school):
     likely, rare = Epidemic(timing="per_contact", beta=[0.5, 0.001], mu=1e-5).points()
     simulator = Simulator(school)
-    assert simulator.suits_lanes(likely)
-    assert not simulator.suits_lanes(rare)
+    assert simulator.bit_parallel_pays(likely)
+    assert not simulator.bit_parallel_pays(rare)
     parts = [
         simulator.run(likely, Seed(0), runs).size_counts for runs in (range(70), range(70, 99))
     ]

@@ -1,7 +1,6 @@
 import pytest
 
 import epifill
-from epifill.studies.tables import rows_of
 
 EPIDEMIC = {"beta": 4e-4, "infectious_period": "2d"}
 
@@ -27,7 +26,7 @@ def test_a_default_estimate_says_what_it_chose_and_how_sure_it_is(sample):
     assert width(point) > 6 * point.corrected.standard_errors["mean_size"]
     assert point.backtest.passed
     assert point.backtest.method.error_pooled < point.backtest.observed.error_pooled / 2
-    assert rows_of(result.model_dump())[1]["p_large_low"] == point.intervals.p_large[0]
+    assert result.rows()[1]["p_large_low"] == point.intervals.p_large[0]
 
 
 def test_intervals_widen_with_the_level_and_with_the_number_missing(sample):

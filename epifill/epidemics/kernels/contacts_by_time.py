@@ -1,4 +1,4 @@
-"""A record laid out for SIS: every contact in time order, and attempts to infect along them."""
+"""Every contact in time order, for the kernels that sweep the record, and attempts along them."""
 
 from typing import NamedTuple
 

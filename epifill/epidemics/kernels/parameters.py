@@ -18,6 +18,7 @@ class Disease(NamedTuple):
     """Attempts to infect form a Poisson process along contacts, `gap` contacts apart on average.
 
     If `stepped`, an attempt takes effect at the end of its step, too late to be passed on in it.
+    With more than `contacts_worth_a_tie` contacts for each link, a case goes link by link.
     """
 
     gap: float

@@ -32,7 +32,7 @@ PERSON = np.dtype([(name, np.uint64) for name in ("susceptible", "spreading", "f
 
 
 class Lanes(NamedTuple):
-    """The times are by lane and person."""
+    """The state of 64 runs, each called a *lane*. The arrays of times are by lane and person."""
 
     lanes: np.ndarray
     people: np.ndarray
@@ -120,7 +120,7 @@ def _pass_over(meetings: Meetings, disease: Disease, state: Lanes) -> None:
 def _attempt(
     disease: Disease, state: Lanes, lane: int, source: np.uint64, target: np.uint64, time: float
 ) -> bool:
-    """Return whether the target has just become fresh in its first lane."""
+    """Try to infect the target. Return whether they must be added to this step's new cases."""
     run, person, bit = state.lanes[lane], state.people[target], _ONE << np.uint64(lane)
     run["misses_left"] = _misses(disease, state.rng[lane])
     if time > min(state.recoveries[lane, source], run["start"] + disease.horizon):

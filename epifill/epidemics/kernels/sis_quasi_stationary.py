@@ -22,7 +22,6 @@ from epifill.epidemics.kernels.parameters import Disease, draw_start
 from epifill.epidemics.kernels.periods import draw_period
 
 MOST_SETTLING_WINDOWS = 50
-MEASURING_WINDOWS = 2
 _MOST_STATES, _MEMORY_ENTRIES = 200, 2**23
 
 RUNS, PREVALENCE, PREVALENCE_SQUARED, VARIANCE, DRIFT, DRIFT_SQUARED, UNSETTLED, RESTARTS = range(8)

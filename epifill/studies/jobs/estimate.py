@@ -3,21 +3,116 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
+from typing import Any, ClassVar, Literal, cast
+
+from pydantic import Field
 
 from epifill.base.arrays import Tree
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.simulator import check
-from epifill.studies.correction import Correction
+from epifill.epidemics.spec import Epidemic
+from epifill.studies.base_specs import EXAMPLE_EPIDEMIC
+from epifill.studies.correction import CorrectingJob, Correction, EstimatePoint
+from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.series import Collected, Series, SeriesStudy
 from epifill.studies.planning.study import Finished
 from epifill.studies.planning.surrogate_draws import rehearse
-from epifill.studies.results import EstimatePoint, EstimateResult
-from epifill.studies.specs import EstimateSpec
+from epifill.studies.results import EpidemicResult
+from epifill.studies.tables import LabelledOutcome, interval_cells
 from epifill.studies.thresholds import Found, thresholds_of
+from epifill.surrogates.base import Method
+from epifill.surrogates.outages.components import Factorisation
+
+
+class EstimateSpec(CorrectingJob):
+    """Fill in what is missing, and give the risk before and after."""
+
+    kind: Literal["estimate"]
+    example: ClassVar[dict[str, Any]] = {
+        "epidemic": EXAMPLE_EPIDEMIC,
+        "population": {"participation": 0.6},
+    }
+
+
+class EstimateResult(EpidemicResult):
+    """What `estimate` gives."""
+
+    kind: Literal["estimate"] = "estimate"
+    method: str = Field(description="The method that was used.")
+    method_options: dict[str, Any] = Field(description="Its options, with the defaults.")
+    method_reason: str = Field(description="Why it was used.")
+    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
+    assumptions: list[str] = Field(description="What the estimate rests on and cannot check.")
+    points: list[EstimatePoint] = Field(description="One for each setting of the sweep.")
+
+    def outcomes(self) -> Iterator[LabelledOutcome]:
+        for point in self.points:
+            yield LabelledOutcome(point.parameters | {"series": "observed"}, point.observed)
+            ends = interval_cells(point.intervals)
+            yield LabelledOutcome(point.parameters | {"series": "corrected"}, point.corrected, ends)
+
+
+@verb
+def estimate(
+    data: Dataset,
+    *,
+    epidemic: Epidemic | Mapping[str, Any],
+    population: int | Population | Mapping[str, Any] | None = None,
+    method: str | Method | Mapping[str, Any] = "auto",
+    runs: int | None = None,
+    surrogates: int = 50,
+    intervals: bool = True,
+    level: float = 0.9,
+    backtest: bool = True,
+    seed: int | None = None,
+) -> EstimateResult:
+    """Fill in what is missing, and give the risk before and after.
+
+    Those who took part are assumed to be a random sample of each group.
+
+    Args:
+        data: The contacts, from `read`.
+        epidemic: An `Epidemic`, or a dict of its fields.
+        population: How many people there are, observed or not: a total, or a `Population`.
+            By default, everyone that the people file lists.
+        method: How to fill the gaps: a name, a method such as `WST(overflow="compress")`, or a
+            dict of its fields.
+        runs: Epidemics for each outcome. By default 10,000, or 200 for SIS.
+        surrogates: How many filled-in records the runs are spread over.
+        intervals: Give intervals for the true values, where the method allows.
+        level: How often an interval should hold the true value.
+        backtest: Hide some of the observed, and check that the method recovers the known answer.
+        seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
+
+    Example:
+        >>> school = epifill.synthetic_school(groups=3)
+        >>> epidemic = epifill.Epidemic(beta=4e-4, infectious_period="3d")
+        >>> result = epifill.estimate(school, epidemic=epidemic, population=120, runs=1000, seed=1)
+        >>> point = result.points[0]
+        >>> point.corrected.people, point.corrected.p_large > point.observed.p_large
+        (120, True)
+    """
+    finished = run_here(
+        Estimation,
+        data,
+        kind="estimate",
+        epidemic=epidemic,
+        population=population,
+        method=method,
+        runs=runs,
+        surrogates=surrogates,
+        intervals=intervals,
+        level=level,
+        backtest=backtest,
+        seed=seed,
+    )
+    return cast(EstimateResult, finished.result)
 
 
 class Estimation(SeriesStudy[EstimateSpec]):
+    spec_type = EstimateSpec
     _learned: Mapping[int, Tree] = MappingProxyType({})
 
     def populations(self) -> list[Population]:
@@ -69,7 +164,7 @@ class Estimation(SeriesStudy[EstimateSpec]):
             found = [correction.point(collected, k, observed[k]) for k in sweep]
             if len(corrections) > 1:
                 for point in found:
-                    point.parameters["population"] = len(correction.whole.roster)
+                    point.parameters["population"] = float(len(correction.whole.roster))
             points += found
             warnings += correction.warnings(found)
         outcomes: list[Found] = [("observed", p.parameters, p.observed) for p in points]

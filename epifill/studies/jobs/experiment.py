@@ -1,27 +1,36 @@
 """Take a dataset as the truth, lose part of it, reconstruct it, and score each method."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import Any, ClassVar, Literal, cast
+
+from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, ReconstructionError
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import observed_part
 from epifill.contacts.static import Network
-from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.simulator import check
+from epifill.epidemics.spec import Epidemic
+from epifill.loss.base import Loss
 from epifill.loss.people import RemovePeople
+from epifill.loss.registry import AnyLoss
+from epifill.studies.base_specs import EXAMPLE_EPIDEMIC, EpidemicJob, Level, Runs
+from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.series import Collected, Series, SeriesStudy
 from epifill.studies.planning.study import Finished
-from epifill.studies.results import ExperimentPoint, ExperimentResult, Scenario
-from epifill.studies.specs import ExperimentSpec
+from epifill.studies.results import EpidemicResult
+from epifill.studies.tables import LabelledOutcome
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.studies.uncertainty.coverage import Coverage, add_coverage
 from epifill.studies.uncertainty.intervals import stretched_to
-from epifill.studies.uncertainty.scores import sample_of, score_of, trial
+from epifill.studies.uncertainty.scores import Score, sample_of, score_of, trial
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Method
+from epifill.surrogates.registry import AnyMethod
 from epifill.surrogates.transplant.method import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
@@ -29,7 +38,128 @@ _ANYONE = {"first_case": None, "first_group": None}
 _CENTRED = (Auto(), Transplant())
 
 
+class ExperimentSpec(EpidemicJob):
+    """Take the dataset as the truth, lose part of it, and score each method."""
+
+    kind: Literal["experiment"]
+    losses: list[AnyLoss] = Field(min_length=1, max_length=100)
+    methods: list[AnyMethod] = Field([Auto()], max_length=100)
+    repeats: int = Field(20, ge=1, le=1_000_000)
+    runs: Runs = Field(500, description="Epidemics in each repeat.")
+    intervals: bool | None = Field(
+        None, description="Score them too, which is slow. By default for `auto` and `transplant`."
+    )
+    level: Level = 0.9
+    prepare: list[AnyLoss] = Field([], max_length=50, description="Steps that make the truth.")
+    example: ClassVar[dict[str, Any]] = {
+        "epidemic": EXAMPLE_EPIDEMIC,
+        "losses": [{"op": "remove_people", "fraction": 0.4}],
+        "methods": ["wst", "auto"],
+        "repeats": 5,
+    }
+
+
+class Scenario(BaseModel):
+    """One loss, and how well each method mended it."""
+
+    loss: dict[str, Any]
+    observed: Score
+    methods: dict[str, Score]
+
+    def scores(self) -> dict[str, Score]:
+        return {"observed": self.observed, **self.methods}
+
+    def loss_label(self) -> str:
+        options = (
+            f"{n}={value}" for n, value in self.loss.items() if n != "op" and value is not None
+        )
+        return " ".join([self.loss["op"], *options])
+
+
+class ExperimentPoint(BaseModel):
+    """The truth and the scores at one setting of a sweep."""
+
+    parameters: dict[str, float] = Field(description="The values of this setting.")
+    truth: AnyOutcome = Field(description="On the data before any loss.")
+    scenarios: list[Scenario] = Field(description="One for each loss.")
+
+
+class ExperimentResult(EpidemicResult):
+    """What `experiment` gives."""
+
+    kind: Literal["experiment"] = "experiment"
+    points: list[ExperimentPoint] = Field(description="One for each setting of the sweep.")
+
+    def outcomes(self) -> Iterator[LabelledOutcome]:
+        for point in self.points:
+            yield LabelledOutcome(point.parameters | {"loss": None, "series": "truth"}, point.truth)
+            for scenario in point.scenarios:
+                for series, score in scenario.scores().items():
+                    labels = point.parameters | {"loss": scenario.loss_label(), "series": series}
+                    yield LabelledOutcome(labels, score.outcome, score.cells())
+
+
+@verb
+def experiment(
+    data: Dataset,
+    *,
+    epidemic: Epidemic | Mapping[str, Any],
+    losses: Sequence[Loss | Mapping[str, Any]],
+    methods: Sequence[str | Method | Mapping[str, Any]] = ("auto",),
+    repeats: int = 20,
+    runs: int | None = None,
+    intervals: bool | None = None,
+    level: float = 0.9,
+    prepare: Sequence[Loss | Mapping[str, Any]] = (),
+    seed: int | None = None,
+) -> ExperimentResult:
+    """Take the data as the truth, lose part of them, and score each method against that truth.
+
+    Args:
+        data: The contacts, from `read`. Only the observed take part.
+        epidemic: An `Epidemic`, or a dict of its fields.
+        losses: The ways to lose data, such as `RemovePeople(fraction=0.4)`. Each is tried alone.
+        methods: The methods to score, as in `estimate`.
+        repeats: How often each loss is drawn.
+        runs: Epidemics in each repeat. By default 500, or 10 for SIS.
+        intervals: Also score the intervals, which is slow. By default for `auto` and `transplant`.
+        level: How often an interval should hold the true value.
+        prepare: Steps that make the truth from the data, such as `Rebin`.
+        seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
+
+    Example:
+        >>> result = epifill.experiment(
+        ...     epifill.synthetic_school(groups=3),
+        ...     epidemic=epifill.Epidemic(beta=4e-4, infectious_period="3d"),
+        ...     losses=[epifill.RemovePeople(fraction=0.4)],
+        ...     repeats=5,
+        ...     intervals=False,
+        ...     seed=1,
+        ... )
+        >>> scenario = result.points[0].scenarios[0]
+        >>> scenario.methods["auto"].error_pooled < scenario.observed.error_pooled
+        True
+    """
+    finished = run_here(
+        Experiment,
+        data,
+        kind="experiment",
+        epidemic=epidemic,
+        losses=losses,
+        methods=methods,
+        repeats=repeats,
+        runs=runs,
+        intervals=intervals,
+        level=level,
+        prepare=prepare,
+        seed=seed,
+    )
+    return cast(ExperimentResult, finished.result)
+
+
 class Experiment(SeriesStudy[ExperimentSpec]):
+    spec_type = ExperimentSpec
+
     def __init__(self, spec: ExperimentSpec, data: Dataset, aids: Aids) -> None:
         super().__init__(spec, data, aids)
         self.points = spec.epidemic.points()
@@ -138,5 +268,5 @@ def labelled(methods: Sequence[Method]) -> dict[str, Method]:
 def _outcomes(point: ExperimentPoint) -> Iterator[Found]:
     yield "truth", point.parameters, point.truth
     for number, scenario in enumerate(point.scenarios):
-        for label, score in {"observed": scenario.observed, **scenario.methods}.items():
+        for label, score in scenario.scores().items():
             yield label, point.parameters | {"loss": number}, score.outcome

@@ -1,22 +1,87 @@
 """An epidemic on the record as it is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Literal, cast
+
+from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError
+from epifill.base.spec import DatasetId
+from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
-from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.simulator import check
+from epifill.epidemics.spec import Epidemic
+from epifill.studies.base_specs import EXAMPLE_EPIDEMIC, EpidemicJob
+from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.series import Collected, Series, SeriesStudy
 from epifill.studies.planning.study import Finished
-from epifill.studies.results import SimulatePoint, SimulateResult
-from epifill.studies.specs import SimulateSpec
-from epifill.studies.static_warnings import rhythm_warnings
+from epifill.studies.results import EpidemicResult
+from epifill.studies.static_warnings import static_warnings
+from epifill.studies.tables import LabelledOutcome
 from epifill.studies.thresholds import thresholds_of
 from epifill.surrogates.survey.methods import Survey, Weigher
 
 
+class SimulateSpec(EpidemicJob):
+    """Run an epidemic on the observed people, correcting nothing."""
+
+    kind: Literal["simulate"]
+    weights_from: DatasetId | None = Field(None, description="For a survey: whose contact times.")
+    example: ClassVar[dict[str, Any]] = {"epidemic": EXAMPLE_EPIDEMIC | {"details": ["curve"]}}
+
+
+class SimulatePoint(BaseModel):
+    """The outcome at one setting of a sweep."""
+
+    parameters: dict[str, float] = Field(description="The values of this setting.")
+    outcome: AnyOutcome = Field(description="Among the observed.")
+
+
+class SimulateResult(EpidemicResult):
+    """What `simulate` gives."""
+
+    kind: Literal["simulate"] = "simulate"
+    points: list[SimulatePoint] = Field(description="One for each setting of the sweep.")
+
+    def outcomes(self) -> Iterator[LabelledOutcome]:
+        return (LabelledOutcome(point.parameters, point.outcome) for point in self.points)
+
+
+@verb
+def simulate(
+    data: Dataset,
+    *,
+    epidemic: Epidemic | Mapping[str, Any],
+    runs: int | None = None,
+    seed: int | None = None,
+    weights_from: Dataset | None = None,
+) -> SimulateResult:
+    """Run an epidemic on the observed people, correcting nothing.
+
+    If people or contacts are missing, this understates the risk; `estimate` corrects for that.
+
+    Args:
+        data: The contacts, from `read`.
+        epidemic: An `Epidemic`, or a dict of its fields.
+        runs: Epidemics at each setting. By default 10,000, or 200 for SIS.
+        seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
+        weights_from: For a survey, a sensor dataset to draw contact times from.
+
+    Example:
+        >>> epidemic = epifill.Epidemic(beta=np.logspace(-4, -3, 3), infectious_period="3d")
+        >>> result = epifill.simulate(epifill.synthetic_school(), epidemic=epidemic, runs=200)
+        >>> [point.outcome.runs for point in result.points]
+        [200, 200, 200]
+    """
+    fields = {"epidemic": epidemic, "runs": runs, "seed": seed, "weights_from": weights_from}
+    return cast(SimulateResult, run_here(Simulation, data, kind="simulate", **fields).result)
+
+
 class Simulation(SeriesStudy[SimulateSpec]):
+    spec_type = SimulateSpec
+
     def check(self) -> None:
         check(self.spec.epidemic, self.data)
 
@@ -45,7 +110,7 @@ class Simulation(SeriesStudy[SimulateSpec]):
             for k, point in enumerate(epidemic.points())
         ]
         thresholds, warnings = thresholds_of(("outcome", p.parameters, p.outcome) for p in points)
-        warnings += rhythm_warnings(self.data, epidemic.points())
+        warnings += static_warnings(self.data, epidemic.points())
         if weigher := self._weigher():
             warnings += weigher.warnings
         if missing := len(self.data.roster.missing):

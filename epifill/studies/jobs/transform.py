@@ -1,24 +1,96 @@
 """A new dataset from an old one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, ClassVar, Literal, Self, cast
+
+from pydantic import Field, model_validator
 
 from epifill.base.arrays import Tree
+from epifill.base.spec import Spec, in_any_case
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
 from epifill.files.stored_form import content_hash
+from epifill.loss.base import Loss
+from epifill.loss.registry import Losses
+from epifill.studies.base_specs import BaseJob
+from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.study import Finished, Study
 from epifill.studies.planning.surrogate_draws import draw_surrogate
-from epifill.studies.results import TransformResult
-from epifill.studies.specs import Reconstruct, Step, TransformSpec
+from epifill.studies.results import BaseResult
+from epifill.studies.tables import LabelledOutcome
+from epifill.surrogates.auto import Auto
 from epifill.surrogates.outages.components import Factorisation
+from epifill.surrogates.registry import AnyMethod
 
 # Steps on up to this many contacts are rehearsed at submission, to refuse what would fail.
 _QUICK_TO_REHEARSE = 1_000_000
 
 
-class Transformation(Study[TransformSpec]):
-    """Each step needs the one before, so the whole job is its merge."""
+class Reconstruct(Spec):
+    """A step of `transform` that fills the gaps once, which gives one surrogate."""
 
+    op: Literal["reconstruct"] = "reconstruct"
+    method: AnyMethod = Field(Auto(), description="As in `estimate`.")
+    population: Population | None = Field(None, description="By default, the people file.")
+
+    @model_validator(mode="after")
+    def _one_population(self) -> Self:
+        if self.population and len(self.population.each()) > 1:
+            raise ValueError("a surrogate has one population; only an estimate takes a list")
+        return self
+
+
+Step = Annotated[Losses | Reconstruct, Field(discriminator="op"), in_any_case("op")]
+
+
+class TransformSpec(BaseJob):
+    """Make a new dataset by applying steps in turn."""
+
+    kind: Literal["transform"]
+    steps: list[Step] = Field(min_length=1, max_length=50)
+    example: ClassVar[dict[str, Any]] = {
+        "steps": [{"op": "remove_people", "fraction": 0.4}, {"op": "reconstruct"}]
+    }
+
+
+class TransformResult(BaseResult):
+    """What a server gives for a `transform`. The library gives the new dataset itself."""
+
+    kind: Literal["transform"] = "transform"
+    dataset: str = Field(description="The ID of the new dataset.")
+    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
+
+    def outcomes(self) -> Iterator[LabelledOutcome]:
+        yield LabelledOutcome({"dataset": self.dataset}, None)
+
+
+@verb
+def transform(
+    data: Dataset,
+    *,
+    steps: Sequence[Loss | Reconstruct | Mapping[str, Any]],
+    seed: int | None = None,
+) -> Dataset:
+    """Make a new dataset by applying steps in turn.
+
+    Args:
+        data: The contacts, from `read`. They are not changed.
+        steps: Losses such as `RemovePeople`, and `Reconstruct`, which draws one surrogate.
+        seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
+
+    Example:
+        >>> steps = [epifill.RemovePeople(fraction=0.4)]
+        >>> epifill.transform(epifill.synthetic_school(), steps=steps, seed=1)  # doctest: +ELLIPSIS
+        <Contacts: 90 observed, 60 unobserved, ... contacts>
+    """
+    finished = run_here(Transformation, data, kind="transform", steps=steps, seed=seed)
+    return cast(Dataset, finished.dataset)
+
+
+class Transformation(Study[TransformSpec]):
+    """Each step needs the one before, so no chunk can be split off: `finish` does it all."""
+
+    spec_type = TransformSpec
     _factorisation: Factorisation | None = None
 
     def populations(self) -> list[Population]:

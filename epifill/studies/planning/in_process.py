@@ -1,69 +1,91 @@
-"""Jobs run in the calling process. Keyword arguments are the fields of the job's spec."""
+"""Running a job in the calling process, for the library's verbs."""
 
+import inspect
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from typing import Any, cast
+from functools import partial, wraps
+from typing import Any, ParamSpec, TypeVar
 
 from pydantic import ValidationError
 
 from epifill.base.arrays import Tree
-from epifill.base.errors import InputError
-from epifill.base.spec import explain
+from epifill.base.errors import InputError, kind_of, quoted, suggestion
+from epifill.base.spec import explain, jsonable
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.statistics import matrices_of
+from epifill.epidemics.spec import Epidemic
 from epifill.files.stored_form import content_hash
-from epifill.studies.kinds import study_of
-from epifill.studies.planning.study import Finished
-from epifill.studies.results import EstimateResult, ExperimentResult, SimulateResult
-from epifill.studies.specs import JOB_SPEC
+from epifill.studies.planning.study import Finished, Study
+from epifill.surrogates.base import Aids
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
-def simulate(data: Dataset, **spec: Any) -> SimulateResult:
-    """Run an epidemic on the observed people, correcting nothing."""
-    return cast(SimulateResult, _run("simulate", data, spec).result)
+def verb(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a wrong call raise an `InputError` that says what to pass, not a `TypeError`."""
+    signature, name = inspect.signature(function), function.__name__
 
+    @wraps(function)
+    def checked(*unnamed: P.args, **named: P.kwargs) -> R:
+        # So that a result's `provenance.spec` can be passed back as it is.
+        named.pop("kind", None)
+        named.pop("dataset", None)
+        for given in named:
+            if given not in signature.parameters:
+                hint = suggestion(given, signature.parameters)
+                if given in Epidemic.model_fields and "epidemic" in signature.parameters:
+                    hint = f"pass it as epidemic=Epidemic({given}=...)."
+                raise InputError(f"{name}: unknown field {quoted(given)}; {hint}")
+        try:
+            signature.bind(*unnamed, **named)
+        except TypeError as error:
+            first = list(signature.parameters)[1]
+            raise InputError(f"{error}; call it as {name}(data, {first}=...).") from None
+        return function(*unnamed, **named)
 
-def estimate(data: Dataset, **spec: Any) -> EstimateResult:
-    """Fill in what is missing, and give the risk before and after."""
-    return cast(EstimateResult, _run("estimate", data, spec).result)
-
-
-def experiment(data: Dataset, **spec: Any) -> ExperimentResult:
-    """Take the data as the truth, lose part of them, and score each method."""
-    return cast(ExperimentResult, _run("experiment", data, spec).result)
-
-
-def transform(data: Dataset, **spec: Any) -> Dataset:
-    """Apply `steps` in turn, and return the new dataset."""
-    return cast(Dataset, _run("transform", data, spec).dataset)
+    return checked
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _run(kind: str, data: Dataset, fields: dict[str, Any]) -> Finished:
-    datasets = {"local": data}
+def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Finished:
+    """Check, plan and run a job on all cores. A field that is None takes its default."""
+    if not isinstance(data, Dataset):
+        raise InputError(
+            f"`data` must be a dataset, not {kind_of(data)}. Make one from files, tables or a "
+            "graph with epifill.read(...)."
+        )
+    others: dict[str, Dataset] = {}
 
     def by_id(value: Any) -> Any:
-        """Where the API takes a dataset's ID, the library takes the dataset."""
         if isinstance(value, Dataset):
-            datasets[name := content_hash(value)[:24]] = value
+            others[name := content_hash(value)[:24]] = value
             return name
         if isinstance(value, dict):
             return {key: by_id(part) for key, part in value.items()}
-        return [by_id(part) for part in value] if isinstance(value, list | tuple) else value
+        return [by_id(part) for part in value] if isinstance(value, list) else value
 
+    given = {name: by_id(jsonable(value)) for name, value in fields.items() if value is not None}
+    if isinstance(given.get("population"), int | float | list):
+        given["population"] = {"total": given["population"]}
     try:
-        spec = JOB_SPEC.validate_python({**by_id(fields), "kind": kind, "dataset": "local"})
+        spec = study_type.spec_type.model_validate(given | {"dataset": "local"})
     except ValidationError as error:
         raise InputError(explain(error.errors())) from None
-    if not spec.other_datasets() <= set(datasets):
+    if not spec.other_datasets() <= {*others, "local"}:
         raise InputError("In the library, `weights_from` and `density_from` take a dataset itself.")
-    study = study_of(spec, datasets.__getitem__)
+    aids = Aids({name: others.get(name, data) for name in spec.other_datasets()})
+    study = study_type(spec, data, aids)
     study.check()
     outputs: list[Tree] = []
     with ThreadPoolExecutor(usable_cores()) as threads:
         for stage in study.plan():
             outputs += threads.map(partial(study.run_chunk, earlier=tuple(outputs)), stage)
-    return study.finish(outputs)
+    finished = study.finish(outputs)
+    if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
+        finished.result._background.matrices["input"] = matrices
+    return finished

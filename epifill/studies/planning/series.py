@@ -17,9 +17,9 @@ from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
+from epifill.studies.base_specs import EpidemicJob
 from epifill.studies.planning.size import JobSize
 from epifill.studies.planning.study import Study
-from epifill.studies.specs import EpidemicJob
 
 CHUNK_SECONDS = 2.0
 _DRAWS = 50

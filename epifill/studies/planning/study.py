@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
@@ -14,21 +14,25 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
 from epifill.epidemics.cost import completion
 from epifill.files.stored_form import content_hash
+from epifill.studies.base_specs import BaseJob
 from epifill.studies.planning.size import JobSize
-from epifill.studies.results import Provenance, Result
-from epifill.studies.specs import BaseJob
+from epifill.studies.results import BaseResult, Provenance
 from epifill.surrogates.base import Aids
 
 S = TypeVar("S", bound=BaseJob)
 
+_SECONDS_A_CONTACT = 2e-7  # roughly, to build a surrogate and store it
+
 
 @dataclass(frozen=True)
 class Finished:
-    result: Result
+    result: BaseResult
     dataset: Dataset | None = None
 
 
 class Study(ABC, Generic[S]):
+    spec_type: ClassVar[type[BaseJob]]
+
     def __init__(self, spec: S, data: Dataset, aids: Aids) -> None:
         self.spec, self.data, self.aids = spec, data, aids
         self.seed = Seed(spec.seed)
@@ -45,7 +49,8 @@ class Study(ABC, Generic[S]):
 
     def size(self) -> JobSize:
         size = self.size_of_networks()
-        return size.model_copy(update={"networks": 1, "core_hours": size.contacts * 2e-7 / HOUR})
+        hours = size.contacts * _SECONDS_A_CONTACT / HOUR
+        return size.model_copy(update={"networks": 1, "core_hours": hours})
 
     def check(self) -> None:
         """Raise `InputError` for an epidemic that cannot run, before its cost is weighed."""

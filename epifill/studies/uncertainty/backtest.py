@@ -3,20 +3,34 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from pydantic import BaseModel, Field
+
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import observed_part
-from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Point
 from epifill.loss.people import RemovePeople
 from epifill.studies.planning.series import Collected, Series
-from epifill.studies.results import Backtest
-from epifill.studies.uncertainty.scores import score_of, trial
+from epifill.studies.uncertainty.scores import Score, score_of, trial
 from epifill.surrogates.base import NO_AIDS, Method
 
 REPEATS = 30
-TOLERANCE = 0.05
+TOLERANCE = 0.05  # the error that passes, as a share of the people
+_MOST_FAILURES = 0.5
 _MOST_HIDDEN = 0.5
+
+
+class Backtest(BaseModel):
+    """The observed taken as the truth, some of them hidden, and reconstructed."""
+
+    passed: bool
+    hidden_fraction: float
+    repeats: int
+    parameters: dict[str, float] = Field(description="With beta raised to suit the fewer people.")
+    truth: AnyOutcome
+    observed: Score
+    method: Score
 
 
 class Backtesting:
@@ -53,7 +67,8 @@ class Backtesting:
         passed = False
         if method.outcome is not None and method.error_pooled is not None:
             noise = next(iter(method.outcome.standard_errors.values())) or 0
-            passed = method.error_pooled <= TOLERANCE + 2 * noise and method.failure_rate <= 0.5
+            is_close = method.error_pooled <= TOLERANCE + 2 * noise
+            passed = is_close and method.failure_rate <= _MOST_FAILURES
         return Backtest(
             hidden_fraction=self._loss.fraction,
             repeats=REPEATS,

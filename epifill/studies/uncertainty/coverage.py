@@ -9,13 +9,13 @@ from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
 from epifill.studies.planning.series import Collected, Series
-from epifill.studies.results import Intervals, Score
 from epifill.studies.uncertainty import intervals
-from epifill.studies.uncertainty.scores import sample_of
+from epifill.studies.uncertainty.scores import Score, sample_of
 from epifill.surrogates.transplant.method import Transplant
 
 # Every repeat pays for these, so they are fewer than in an estimate.
@@ -80,16 +80,15 @@ def add_coverage(
     score: Score, estimates: Sequence[tuple[AnyOutcome, Intervals]], truth: AnyOutcome
 ) -> None:
     score.coverage, score.interval_width, score.absolute_error = {}, {}, {}
-    for measure in intervals.MEASURES:
-        true = getattr(truth, measure, None)
+    for measure in WITH_INTERVALS:
+        true = measure.of(truth)
         rows = [
             (value, *ends)
             for outcome, found in estimates
-            if (ends := getattr(found, measure))
-            and (value := getattr(outcome, measure)) is not None
+            if (ends := found.of(measure)) and (value := measure.of(outcome)) is not None
         ]
         if rows and true is not None:
             value, low, high = np.array(rows).T
-            score.coverage[measure] = float(np.mean((low <= true) & (true <= high)))
-            score.interval_width[measure] = float(np.mean(high - low))
-            score.absolute_error[measure] = float(np.mean(np.abs(value - true)))
+            score.coverage[measure.name] = float(np.mean((low <= true) & (true <= high)))
+            score.interval_width[measure.name] = float(np.mean(high - low))
+            score.absolute_error[measure.name] = float(np.mean(np.abs(value - true)))

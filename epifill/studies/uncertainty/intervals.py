@@ -14,14 +14,13 @@ from epifill.base.seeds import Seed
 from epifill.base.spec import as_list
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals, OutcomeMeasure
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 from epifill.loss.people import hide
-from epifill.studies.results import Intervals
 from epifill.surrogates.transplant.method import Transplant
 
 LEAST_OBSERVED = 4
-MEASURES = ("mean_size", "p_large", "mean_large_size", "prevalence")
 
 # Resamples overstate the variance that comes from single heavy links, though not from people.
 _OVERSTATEMENT = 2 / 3
@@ -57,9 +56,11 @@ def intervals_of(
     """`centre` is the transplant estimate. Work on the arcsine scale keeps the ends in [0, 1]."""
     outcomes = [outcome_of(tally, epidemic) for tally in resamples]
     found = {}
-    for measure in MEASURES:
-        usable = [one for one in outcomes if one.standard_errors.get(measure) is not None]
-        if centre.standard_errors.get(measure) is None or len(usable) < max(len(outcomes) / 4, 3):
+    for measure in WITH_INTERVALS:
+        usable = [one for one in outcomes if one.standard_errors.get(measure.name) is not None]
+        if centre.standard_errors.get(measure.name) is None or len(usable) < max(
+            len(outcomes) / 4, 3
+        ):
             continue
         angles, noise = np.array([_angle_and_noise(one, measure) for one in usable]).T
         sampling = max(angles.var(ddof=1) - noise.mean(), 0) * (1 - _OVERSTATEMENT * missing)
@@ -67,25 +68,25 @@ def intervals_of(
         variance = sampling + own_noise + (_BIAS * missing) ** 2
         reach = stdtrit(len(usable) - 1, (1 + level) / 2) * math.sqrt(variance)
         ends = np.clip([middle - reach, middle + reach], 0, math.pi / 2)
-        found[measure] = tuple(np.sin(ends) ** 2)
+        found[measure.name] = tuple(np.sin(ends) ** 2)
     return Intervals.model_validate({"level": level, **found})
 
 
 def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:
     """Another method's estimate may lie outside; then the methods' disagreement counts too."""
     wider = {}
-    for measure in MEASURES:
-        ends, value = getattr(intervals, measure), getattr(outcome, measure, None)
+    for measure in WITH_INTERVALS:
+        ends, value = intervals.of(measure), measure.of(outcome)
         if ends is not None and value is not None:
-            wider[measure] = min(ends[0], value), max(ends[1], value)
+            wider[measure.name] = min(ends[0], value), max(ends[1], value)
     return intervals.model_copy(update=wider)
 
 
-def _angle_and_noise(outcome: AnyOutcome, measure: str) -> tuple[float, float]:
+def _angle_and_noise(outcome: AnyOutcome, measure: OutcomeMeasure) -> tuple[float, float]:
     """A share on the arcsine scale, and its Monte Carlo variance there."""
-    value, error = getattr(outcome, measure), outcome.standard_errors[measure] or 0.0
+    value, error = measure.of(outcome) or 0.0, outcome.standard_errors[measure.name] or 0.0
     low, angle, high = np.arcsin(np.sqrt(np.clip([value - error, value, value + error], 0, 1)))
     noise = ((high - low) / 2) ** 2
-    if measure == "p_large" and value in (0, 1):  # seeing no exception does not rule one out
+    if measure.unit == "share of runs" and value in (0, 1):  # an exception is not ruled out
         noise = 1 / (4 * outcome.runs)
     return angle, noise

@@ -3,6 +3,8 @@
 from collections import Counter
 
 import numpy as np
+from pydantic import BaseModel, Field
+from scipy.stats import wasserstein_distance
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import ReconstructionError
@@ -11,13 +13,49 @@ from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import Roster
 from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX
-from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.outcome import AnyOutcome, outcome_of
+from epifill.epidemics.outcome_measures import MEASURES
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
 from epifill.studies.planning.series import Collected, Draw
-from epifill.studies.results import Score, Spread
 from epifill.surrogates.base import Aids, Method
+
+
+class Spread(BaseModel):
+    """The median over the repeats, and the range that holds 90% of them."""
+
+    median: float
+    low: float
+    high: float
+
+
+class Score(BaseModel):
+    """How close a method came to the truth, over the repeats that it did not fail in."""
+
+    outcome: AnyOutcome | None = Field(default=None, description="All repeats pooled.")
+    error_pooled: float | None = Field(default=None, description="Distance from the truth.")
+    error_each: float | None = Field(default=None, description="Mean distance of one repeat.")
+    relative_errors: dict[str, float] = Field(default={}, description="Signed, of each mean.")
+    failure_rate: float
+    failures: dict[str, int] = Field(description="Repeats that failed, by cause.")
+    contact_time_ratio: float | None = Field(default=None, description="To the true total.")
+    similarity: dict[str, Spread] = Field(default={}, description="Of the contact matrices.")
+    coverage: dict[str, float] | None = Field(default=None, description="Intervals that held it.")
+    interval_width: dict[str, float] | None = Field(default=None, description="Mean, end to end.")
+    absolute_error: dict[str, float] | None = Field(default=None, description="Of one estimate.")
+
+    def cells(self) -> dict[str, float]:
+        """Everything but the outcome, as cells of a table."""
+        cells = {name: value for name, value in self if isinstance(value, float)}
+        by_measure = {
+            "coverage": self.coverage,
+            "interval_width": self.interval_width,
+            "relative_error": self.relative_errors,
+        }
+        for part, values in by_measure.items():
+            cells |= {f"{name}_{part}": value for name, value in (values or {}).items()}
+        return cells | {f"{name}_similarity": one.median for name, one in self.similarity.items()}
 
 
 def sample_of(truth: Dataset, loss: Loss, seed: Seed, repeat: int) -> Dataset:
@@ -44,11 +82,8 @@ def trial(
 
 def distance(one: Tally, other: Tally) -> float:
     """The 1-Wasserstein distance between two distributions of sizes, as fractions."""
-    sizes = np.concatenate([np.arange(tally.people + 1) / tally.people for tally in (one, other)])
-    ours, theirs = (counts / counts.sum() for counts in (one.size_counts, other.size_counts))
-    order = np.argsort(sizes, kind="stable")
-    gap = np.cumsum(np.r_[ours, -theirs][order])
-    return float((np.abs(gap[:-1]) * np.diff(sizes[order])).sum())
+    sizes = (np.arange(tally.people + 1) / tally.people for tally in (one, other))
+    return float(wasserstein_distance(*sizes, one.size_counts, other.size_counts))
 
 
 def score_of(
@@ -68,10 +103,10 @@ def score_of(
     built = [report for report in reports if "failure" not in report]
     score.outcome = outcome_of(tally, epidemic, roster)
     true = outcome_of(truth, epidemic)
-    for measure in true.standard_errors:
-        ours, theirs = getattr(score.outcome, measure), getattr(true, measure)
+    for name in true.standard_errors:
+        ours, theirs = MEASURES[name].of(score.outcome), MEASURES[name].of(true)
         if ours is not None and theirs:
-            score.relative_errors[measure] = ours / theirs - 1
+            score.relative_errors[name] = ours / theirs - 1
     score.error_pooled = distance(tally, truth)
     score.error_each = float(np.mean([distance(one, truth) for one in tally.batches().values()]))
     score.contact_time_ratio = float(np.mean([report["contact_time_ratio"] for report in built]))

@@ -1,0 +1,128 @@
+"""What the reports of all jobs that run an epidemic share."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from epifill.base.units import spoken
+from epifill.epidemics.outcome_measures import (
+    MEAN_SIZE,
+    MEASURES,
+    P_LARGE,
+    PREVALENCE,
+    OutcomeMeasure,
+)
+from epifill.report.charts import Figure
+from epifill.report.figures.outcomes import outcome_figures
+from epifill.report.figures.sweeps import Map, ShownPoint, Sweep
+from epifill.report.views.base import Paragraph, ResultView, Table
+from epifill.report.wording import amount, setting, share, span
+from epifill.studies.base_specs import EpidemicJob
+from epifill.studies.results import EpidemicResult
+
+R = TypeVar("R", bound=EpidemicResult)
+S = TypeVar("S", bound=EpidemicJob)
+
+_MOST_THRESHOLDS = 20
+
+
+class EpidemicView(ResultView[R, S]):
+    @abstractmethod
+    def shown_points(self) -> Sequence[ShownPoint]: ...
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return Sweep(self.shown_points(), self.spec.epidemic)
+
+    @property
+    def main_measure(self) -> OutcomeMeasure:
+        return PREVALENCE if self.spec.epidemic.model == "sis" else P_LARGE
+
+    def risk(self, series: str) -> str:
+        """The start of a headline: the main measure of one series, over the whole sweep."""
+        what = f"Chance of an outbreak above {self.spec.epidemic.large_threshold * 100:g}%"
+        what = "Share infectious in the long run" if self.main_measure == PREVALENCE else what
+        count = len(self.sweep.points)
+        return f"{what}: {self.span_of(series)}" + (f" over {count} settings" if count > 1 else "")
+
+    def span_of(self, series: str) -> str:
+        return span(self.main_measure.of(point.outcomes[series]) for point in self.sweep.points)
+
+    def introduction(self) -> Iterator[str]:
+        epidemic, fixed = self.spec.epidemic, self.sweep.fixed
+        text = f"{epidemic.model.upper()} with {epidemic.timing.replace('_', '-')} timing"
+        text += f", {setting(fixed)}" if fixed else ""
+        if fixed.get("mu") and epidemic.timing != "discrete":
+            text += f" (infectious for {spoken(1 / fixed['mu'])} on average)"
+        if isinstance(epidemic.latent_period, float):
+            text += f", latent for {spoken(epidemic.latent_period)}"
+        yield f"{text}; {self.runs()}."
+
+    def runs(self) -> str:
+        return f"{self.spec.runs:,} runs"
+
+    def table(self) -> Table:
+        return Table.of(
+            {name: f"{point.parameters.get(name, 0):.4g}" for name in self.sweep.swept} | line
+            for k, point in enumerate(self.sweep.points)
+            for line in self.lines_at(k)
+        )
+
+    def lines_at(self, k: int) -> Iterator[dict[str, str]]:
+        """The table's rows for point k."""
+        point = self.sweep.points[k]
+        for name, outcome in point.outcomes.items():
+            line, intervals = (
+                {"Data": name, "People": f"{outcome.people:,}"},
+                point.intervals.get(name),
+            )
+            for measure in (MEASURES[one] for one in outcome.standard_errors):
+                ends = intervals.of(measure) if intervals else None
+                line[measure.label] = amount(measure, measure.of(outcome), ends)
+            yield line
+
+    def table_notes(self) -> Iterator[str]:
+        for intervals in list(self.sweep.points[0].intervals.values())[:1]:
+            yield (
+                f"In brackets: {intervals.level * 100:g}% intervals for the true value in the "
+                "whole population."
+            )
+        if self.spec.epidemic.model != "sis":
+            large = share(self.spec.epidemic.large_threshold)
+            yield f"Sizes are shares of the people, and large is above {large}."
+        if "R0" in self.table().header:
+            yield "R0 is the number that a first case infects."
+
+    def findings(self) -> Iterator[Paragraph]:
+        for one in self.result.thresholds[:_MOST_THRESHOLDS]:
+            if one.beta:
+                series = one.series.replace("outcome", "observed")
+                at = setting(one.parameters)
+                yield Paragraph(f"Epidemic threshold, {series} ({at}): beta {one.beta:.3g}.")
+
+    def own_figures(self) -> Iterator[Figure]:
+        sweep, measure = self.sweep, self.main_measure
+        at = f" At {setting(sweep.points[sweep.middle].parameters)}." * (len(sweep.points) > 1)
+        for figure in self.figures_at(sweep.middle):
+            yield figure._replace(caption=figure.caption + at)
+        yield from sweep.lines([measure, MEAN_SIZE] if measure == P_LARGE else [measure])
+        yield from sweep.maps(list(self.maps()))
+
+    def figures_at(self, k: int) -> Iterable[Figure]:
+        return outcome_figures(self.sweep.points[k].outcomes, self.spec.epidemic.large_threshold)
+
+    def maps(self) -> Iterator[Map]:
+        measure, points = self.main_measure, self.sweep.points
+        for name in points[0].outcomes:
+            cells = [measure.of(point.outcomes[name]) for point in points]
+            yield Map(name, f"{measure.label}: {name}", measure.label, cells)
+
+    def assumptions(self) -> Iterator[str]:
+        yield from self.caveats()
+        yield (
+            "The disease spreads only through the kind of contact that was recorded, and nobody "
+            "is immune at the start or changes their behaviour."
+        )
+        if self.spec.epidemic.loop:
+            yield "The recorded days are typical: they repeat for as long as the epidemic lasts."

@@ -1,0 +1,99 @@
+"""The report of an experiment. Figures of one loss show the last."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from epifill.epidemics.outcome_measures import MEAN_SIZE, PREVALENCE, R0
+from epifill.report import charts
+from epifill.report.charts import Figure
+from epifill.report.figures.outcomes import outcome_figures
+from epifill.report.figures.sweeps import Map, ShownPoint
+from epifill.report.views.epidemic import EpidemicView
+from epifill.report.wording import share
+from epifill.studies.jobs.experiment import ExperimentPoint, ExperimentResult, ExperimentSpec
+
+_MOST_MAPS = 4
+
+
+class View(EpidemicView[ExperimentResult, ExperimentSpec]):
+    def shown_points(self) -> list[ShownPoint]:
+        shown = []
+        for point in self.result.points:
+            scores = point.scenarios[-1].scores()
+            built = {name: score.outcome for name, score in scores.items() if score.outcome}
+            shown.append(ShownPoint(point.parameters, {"truth": point.truth, **built}, {}))
+        return shown
+
+    def headline(self) -> str:
+        errors: dict[str, list[float | None]] = defaultdict(list)
+        for scenario in (scenario for point in self.result.points for scenario in point.scenarios):
+            for name, score in scenario.scores().items():
+                errors[name].append(score.error_pooled)
+        means = {
+            name: sum(filter(None, each)) / len(each)
+            for name, each in errors.items()
+            if None not in each
+        }
+        raw = f"the uncorrected data are off by {share(means.pop('observed'))}"
+        if not means:
+            return f"No method could be scored on every loss; {raw} of the population."
+        best = min(means, key=lambda name: means[name])
+        return (
+            f"Closest to the truth: {best}, off by {share(means[best])} of the population; {raw}."
+        )
+
+    def runs(self) -> str:
+        return f"{super().runs()} in each of {self.spec.repeats} repeats"
+
+    def lines_at(self, k: int) -> Iterator[dict[str, str]]:
+        point = self.result.points[k]
+        measure = PREVALENCE if self.main_measure == PREVALENCE else MEAN_SIZE
+        yield {"Loss": "none", "Method": "truth", measure.label: share(measure.of(point.truth))}
+        for scenario in point.scenarios:
+            for name, score in scenario.scores().items():
+                line = {"Loss": scenario.loss_label(), "Method": name}
+                line[measure.label] = share(measure.of(score.outcome))
+                line |= {"Error": share(score.error_pooled), "Failed": share(score.failure_rate)}
+                coverage = (score.coverage or {}).get(measure.name)
+                yield line | ({} if coverage is None else {"Coverage": share(coverage)})
+
+    def table_notes(self) -> Iterator[str]:
+        yield from super().table_notes()
+        yield "The error is the distance from the true distribution of sizes."
+        if "Coverage" in self.table().header:
+            yield "Coverage is how often the interval held the truth."
+
+    def figures_at(self, k: int) -> Iterator[Figure]:
+        point, large = self.result.points[k], self.spec.epidemic.large_threshold
+        loss = f" After {point.scenarios[-1].loss_label()}."
+        yield from outcome_figures(self.sweep.points[k].outcomes, large, loss)
+        caption = "The distance of the size distribution from the true one; shorter is better."
+        yield Figure("errors", "Error by method and loss", caption, partial(_errors, point=point))
+
+    def maps(self) -> Iterator[Map]:
+        scores = [point.scenarios[-1].scores() for point in self.result.points]
+        for measure in [PREVALENCE] if self.main_measure == PREVALENCE else [R0, MEAN_SIZE]:
+            for number, name in enumerate(list(scores[0])[:_MOST_MAPS]):
+                yield Map(
+                    f"{measure.name}-{number}",
+                    f"{measure.label}: error of {name}",
+                    f"{measure.label}, relative error",
+                    [each[name].relative_errors.get(measure.name) for each in scores],
+                    signed=True,
+                )
+
+    def sources(self) -> Iterator[str]:
+        yield from super().sources()
+        yield from (step.source for step in (*self.spec.prepare, *self.spec.losses))
+        yield from (method.source for method in self.spec.methods)
+
+
+def _errors(axes: Axes, point: ExperimentPoint) -> None:
+    scores = [scenario.scores() for scenario in point.scenarios]
+    losses = [scenario.loss_label().replace(" ", "\n") for scenario in point.scenarios]
+    errors = {name: [each[name].error_pooled for each in scores] for name in scores[0]}
+    charts.bars(axes, losses, errors)
+    charts.finish(axes, "Error (share of the people)", "", percent="x")

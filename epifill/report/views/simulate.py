@@ -1,0 +1,14 @@
+"""The report of a simulation."""
+
+from epifill.report.figures.sweeps import ShownPoint
+from epifill.report.views.epidemic import EpidemicView
+from epifill.studies.jobs.simulate import SimulateResult, SimulateSpec
+
+
+class View(EpidemicView[SimulateResult, SimulateSpec]):
+    def shown_points(self) -> list[ShownPoint]:
+        return [ShownPoint(p.parameters, {"observed": p.outcome}, {}) for p in self.result.points]
+
+    def headline(self) -> str:
+        people = self.result.points[0].outcome.people
+        return f"{self.risk('observed')}, among the {people:,} people observed."
