@@ -1,5 +1,6 @@
 """The examples in the docs are run as they stand, next to the published data files."""
 
+import doctest
 import json
 import os
 import re
@@ -8,9 +9,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import epifill
 from benchmarks.validation import pages
+from docs.reference import page as reference
 from epifill.epidemics.spec import Epidemic
 from epifill.studies.specs import JOB_SPEC
 from tests.conftest import unavailable
@@ -74,3 +78,32 @@ def test_a_measured_table_fills_its_own_slot_and_no_other(tmp_path, monkeypatch)
     for value in (1, 2):
         pages.put_table("one", ["x"], [[value]])
         assert page.read_text() == f"<!-- one -->\n| x |\n| --- |\n| {value} |\n{rest}"
+
+
+def test_the_python_reference_is_current():
+    written = reference.PAGE.read_text(encoding="utf-8")
+    assert written == reference.page(), "run `python -m docs.reference`"
+    assert set(epifill.__all__) <= set(re.findall(r"^### (\w+)$", written, re.M))
+
+
+EXAMPLES = {
+    thing.__qualname__: thing.__doc__
+    for public in reference.public_objects()
+    for thing in (public, *reference.methods_for_users(public))
+    if ">>>" in (thing.__doc__ or "")
+}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_docstring_example_prints_what_it_shows(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scope = {"epifill": epifill, "np": np}
+    example = doctest.DocTestParser().get_doctest(EXAMPLES[name], scope, name, None, None)
+    complaints = []
+    results = doctest.DocTestRunner(verbose=False).run(example, out=complaints.append)
+    assert results.attempted and not results.failed, "".join(complaints)
+
+
+def test_the_reference_shows_exactly_the_examples_that_run():
+    shown = "".join(blocks(reference.PAGE, "pycon")).count(">>>")
+    assert shown == "".join(EXAMPLES.values()).count(">>>") > 0
