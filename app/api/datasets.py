@@ -100,7 +100,7 @@ def export_contacts(
 def export_people(
     dataset_id: str, service: TheService, owner: Owner, form: Format = "tsv"
 ) -> Table:
-    """`id group observed`, with a header."""
+    """`id group observed`, with a header; and `surrogate` if a reconstruction added anyone."""
     return _table(
         [writers.people_text(service.datasets.load(dataset_id, owner).roster, form)], form
     )

@@ -43,7 +43,7 @@ class Population(Spec):
         return self
 
     def largest(self, roster: Roster) -> int:
-        """At least as many people as any of the choices, without making a roster of them."""
+        """An upper bound on the size of the populations listed, found without building them."""
         if self.groups is not None:
             listed = dict(zip(roster.group_names, roster.group_sizes().tolist(), strict=True))
             return sum((listed | self.groups).values())
@@ -150,7 +150,7 @@ def _resized(data: D, sizes: dict[str, int]) -> D:
         [*(roster.ids[person] for person in kept), *islice(fresh_ids, len(newcomers))],
         [labels[person] for person in kept] + newcomers,
         np.r_[roster.observed[kept], np.zeros(len(newcomers), bool)],
-    )
+    ).with_surrogates(roster.is_surrogate[kept])
     index = np.cumsum(keep) - 1
     links = Links(index[data.links.first], index[data.links.second])
     changes: dict[str, Any] = {"roster": extended, "links": links}

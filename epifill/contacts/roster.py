@@ -1,7 +1,7 @@
 """Who is in the population, whether or not they ever met anyone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,16 +14,22 @@ NO_GROUP = ""
 
 @dataclass(frozen=True, eq=False)
 class Roster:
-    """People by index: their IDs, their groups, and whether their contacts were recorded."""
+    """People by index: their IDs, their groups, and whether the dataset has their contacts.
+
+    A reconstruction makes up contacts for the unobserved, who from then on count as `observed`.
+    `surrogates` lists their indices.
+    """
 
     ids: tuple[str, ...]
     group: Ints
     group_names: tuple[str, ...]
     observed: Bools
+    surrogates: Ints = field(default_factory=lambda: np.zeros(0, np.int32))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "group", frozen(self.group, np.int32))
         object.__setattr__(self, "observed", frozen(self.observed, np.bool_))
+        object.__setattr__(self, "surrogates", frozen(self.surrogates, np.int32))
 
     @classmethod
     def of(
@@ -63,6 +69,12 @@ class Roster:
         """Indices of the unobserved."""
         return frozen(np.flatnonzero(~self.observed), np.int32)
 
+    @property
+    def is_surrogate(self) -> Bools:
+        marked = np.zeros(len(self), bool)
+        marked[self.surrogates] = True
+        return marked
+
     def find(self, ids: Sequence[str]) -> Ints:
         """Indices of those of the IDs that are on the roster."""
         wanted = set(ids)
@@ -82,8 +94,13 @@ class Roster:
     def with_observed(self, observed: Bools) -> Self:
         return replace(self, observed=observed)
 
+    def with_surrogates(self, is_surrogate: Bools) -> Self:
+        return replace(self, surrogates=np.flatnonzero(is_surrogate))
+
     def completed(self) -> Self:
-        return self.with_observed(np.ones(len(self), bool))
+        """After a reconstruction: everyone has a record, and those who had none are surrogates."""
+        marked = self.with_surrogates(self.is_surrogate | ~self.observed)
+        return marked.with_observed(np.ones(len(self), bool))
 
     def ungrouped(self) -> Self:
         return replace(self, group=np.zeros(len(self), np.int32), group_names=(NO_GROUP,))

@@ -7,6 +7,7 @@ import numpy as np
 
 from epifill.base.arrays import Bools, Floats, Ints, pieces
 from epifill.contacts.clock import Clock
+from epifill.contacts.exports import Exports
 from epifill.contacts.links import Links
 from epifill.contacts.outages import Locations, Outages
 from epifill.contacts.roster import Roster
@@ -15,10 +16,21 @@ from epifill.contacts.timelines import Timelines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Contacts:
-    """Links in sorted order, each with its timeline, which is never empty.
+class Contacts(Exports):
+    """A temporal dataset: who was in contact with whom, in which time steps.
 
-    Only observed people have links. `side` is there if the record is a backbone.
+    `epifill.read` and `epifill.transform` make one, and it never changes. `len` counts its
+    contacts. `frame`, `people_frame`, `to_networkx` and `write` give it back with IDs and times.
+
+    Attributes:
+        roster: Everyone, observed or not. The other attributes refer to people by their index.
+        clock: The time grid and its active periods.
+        links: The pairs that ever met, in sorted order. Only observed people have links.
+        timelines: For each link, the steps in which it was active: at least one.
+        side: For a backbone, what it kept of the links that it dropped.
+        outages: When sensors were off, if that is known.
+        locations: Where people were, if that is known.
+        warnings: What was assumed or dropped when the data were read.
     """
 
     roster: Roster
@@ -28,6 +40,7 @@ class Contacts:
     side: SideInformation | None = None
     outages: Outages | None = None
     locations: Locations | None = None
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def from_records(cls, roster: Roster, clock: Clock, steps: Ints, i: Ints, j: Ints) -> Self:
@@ -74,7 +87,7 @@ class Contacts:
         )
 
     def completed_with(self, links: Links, timelines: Timelines) -> Self:
-        """Add links that are new to the record, and count everyone as observed."""
+        """Add links that are new to the record, and turn the unobserved into surrogates."""
         whole = self.from_links(
             self.roster.completed(),
             self.clock,

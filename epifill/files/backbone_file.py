@@ -39,6 +39,7 @@ class _Document(BaseModel):
     filter: Literal["tb", "st", "gst"]
     people: list[Annotated[str, Field(min_length=1, pattern="^[^\0]*$")]]
     unobserved: list[Count]
+    surrogates: list[Count] = []
     origin: FiniteFloat
     resolution: float = Field(ge=1e-3, le=1e9)
     periods: list[tuple[Count, Count]] = Field(min_length=1)
@@ -83,6 +84,7 @@ def written(data: Dataset, wanted: Collection[Part] = PARTS) -> bytes:
         "filter": side.filter,
         "people": roster.ids,
         "unobserved": roster.missing,
+        "surrogates": roster.surrogates if len(roster.surrogates) else None,
         "origin": side.clock.origin,
         "resolution": side.clock.resolution,
         "periods": side.clock.periods,
@@ -152,7 +154,9 @@ def _dataset_of(document: _Document) -> Dataset:
     _require(
         document.activities is None or len(document.activities) == observed.sum(), "activities"
     )
+    _require(max(document.surrogates, default=0) < people, "surrogates")
     roster = Roster.of(document.people, document.groups, observed)
+    roster = roster.with_surrogates(np.isin(np.arange(people), document.surrogates))
     clock, within = Clock(document.origin, document.resolution, edges), links.within(roster.group)
     _require((weights <= min(clock.active_steps, document.busy_steps)).all(), "links")
     left = np.array(document.contacts) - [weights[within].sum(), weights[~within].sum()]

@@ -21,7 +21,9 @@ FORMAT_VERSION = 1
 
 
 def to_bytes(data: Dataset) -> bytes:
-    return pack({"version": FORMAT_VERSION, **_parts(data)}, compress=False)
+    # Who is a surrogate changes no result, so it is stored but is no part of the hash.
+    marks = {"surrogates": data.roster.surrogates} if len(data.roster.surrogates) else {}
+    return pack({"version": FORMAT_VERSION, **_parts(data), **marks}, compress=False)
 
 
 def from_bytes(packed: bytes) -> Dataset:
@@ -29,7 +31,7 @@ def from_bytes(packed: bytes) -> Dataset:
     if parts["version"] > FORMAT_VERSION:
         raise InputError(f"This dataset has format {parts['version']}; upgrade epifill to read it.")
     groups = parts["group"], tuple(parts["group_names"])
-    roster = Roster(tuple(parts["ids"]), *groups, parts["observed"])
+    roster = Roster(tuple(parts["ids"]), *groups, parts["observed"], parts.get("surrogates", []))
     links = Links(parts["first"], parts["second"])
     if parts["type"] == "static":
         return Network(roster, links, parts["weights"], parts["duration"], _side(parts.get("side")))

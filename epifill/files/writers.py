@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from epifill.base.arrays import Floats
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
+from epifill.contacts.tables import plain_numbers, times_of
 
 Format = Literal["tsv", "csv"]
 """`csv` is for spreadsheets: it has a byte-order mark and a header, and guards against formulas."""
@@ -22,24 +22,32 @@ def contacts_text(data: Dataset, form: Format = "tsv") -> Iterator[bytes]:
     ids = _texts(data.roster.ids, form)
     if isinstance(data, Network):
         ends = {"i": ids.gather(data.links.first), "j": ids.gather(data.links.second)}
-        yield _written(ends | {"w": _plain(data.weights)}, form, header=form == "csv")
+        yield _written(ends | {"w": plain_numbers(data.weights)}, form, header=form == "csv")
         return
     steps, first, second = data.records()
     order = np.argsort(steps, kind="stable")
     for start in range(0, len(order), _ROWS_AT_ONCE):
         rows = order[start : start + _ROWS_AT_ONCE]
-        times = _plain(data.clock.times(steps[rows].astype(np.int64)).round(3))
+        times = times_of(steps[rows], data.clock)
         table = {"t": times, "i": ids.gather(first[rows]), "j": ids.gather(second[rows])}
         yield _written(table, form, header=form == "csv" and start == 0)
 
 
 def people_text(roster: Roster, form: Format = "tsv") -> bytes:
+    """`id group observed` rows, and `surrogate` too if anyone is one."""
     table = {
         "id": _texts(roster.ids, form),
         "group": _texts(tuple(roster.labels), form).replace("", None),
         "observed": pl.Series(roster.observed.astype(np.int8)),
     }
+    if len(roster.surrogates):
+        table["surrogate"] = pl.Series(roster.is_surrogate.astype(np.int8))
     return _written(table, form, header=True)
+
+
+def guarded(texts: pl.Series) -> pl.Series:
+    """With an apostrophe before what a spreadsheet would run as a formula."""
+    return texts.str.replace(r"^([=+\-@])", "'$1")
 
 
 def _written(table: dict[str, pl.Series], form: Format, *, header: bool) -> bytes:
@@ -52,8 +60,4 @@ def _written(table: dict[str, pl.Series], form: Format, *, header: bool) -> byte
 
 def _texts(names: tuple[str, ...], form: Format) -> pl.Series:
     texts = pl.Series(names, dtype=pl.String)
-    return texts.str.replace(r"^([=+\-@])", "'$1") if form == "csv" else texts
-
-
-def _plain(numbers: Floats) -> pl.Series:
-    return pl.Series(numbers).cast(pl.Int64 if (numbers % 1 == 0).all() else pl.Float64)
+    return guarded(texts) if form == "csv" else texts

@@ -3,7 +3,7 @@
 import threading
 import zlib
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from sqlalchemy import Connection, delete, insert, select
@@ -88,10 +88,10 @@ class DatasetCache:
 
     def load(self, dataset_id: str, owner: str) -> Dataset:
         with self._database.reading() as connection:
-            get(connection, dataset_id, owner)
+            description = get(connection, dataset_id, owner).description
         with self._lock:
             entry = self._kept.get(dataset_id)
-        entry = entry or self._read(dataset_id)
+        entry = entry or self._read(dataset_id, tuple(description["warnings"]))
         with self._lock:
             self._kept[dataset_id] = entry
             self._kept.move_to_end(dataset_id)
@@ -112,11 +112,11 @@ class DatasetCache:
                 for dataset_id in kept.difference(stored):
                     self.forget(dataset_id)
 
-    def _read(self, dataset_id: str) -> tuple[Dataset, int]:
+    def _read(self, dataset_id: str, warnings: tuple[str, ...]) -> tuple[Dataset, int]:
         query = select(dataset_parts.c.content).where(dataset_parts.c.dataset_id == dataset_id)
         with self._database.reading() as connection:
             parts = connection.scalars(query.order_by(dataset_parts.c.number)).all()
         if not parts:
             raise rows.NotFound(datasets, dataset_id)
         packed = b"".join(map(zlib.decompress, parts))
-        return stored_form.from_bytes(packed), len(packed)
+        return replace(stored_form.from_bytes(packed), warnings=warnings), len(packed)
