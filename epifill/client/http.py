@@ -1,28 +1,39 @@
 """Upload, submit, wait, and fetch the result."""
 
-import json
 import secrets
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import httpx
 
 from epifill.base.errors import EpifillError, InputError, ServiceError
 from epifill.client.models import DatasetInfo, JobInfo
+from epifill.files.reading.options import TimeUnit
+from epifill.files.reading.sources.arguments import Listed, Span, refusing_unknown_options
+from epifill.files.reading.sources.upload import PARTS, Source, upload_of
 from epifill.studies.specs import RESULT, Result
 
 AnyPath = str | PathLike[str]
-Paths = AnyPath | Sequence[AnyPath]
 
+# How long `wait` puts up with a server that does not answer, which is enough for a restart.
 _PATIENCE_SECONDS = 120
 
 
 class Client:
-    """Refusals raise `InputError`, and a server that is away or shut raises `ServiceError`."""
+    """A connection to an epifill server, which stores datasets and runs jobs on them.
+
+    A request that the server refuses raises `InputError`. A server that does not answer, is
+    overloaded or rejects the key raises `ServiceError`. Use it in a `with` block to close the
+    connection afterwards.
+
+    Args:
+        url: The server's address.
+        key: An API key, if the server asks for one.
+    """
 
     def __init__(self, url: str = "http://127.0.0.1:8000", key: str | None = None) -> None:
         headers = {"Authorization": f"Bearer {key}"} if key else {}
@@ -38,29 +49,90 @@ class Client:
     def __exit__(self, *_: object) -> None:
         self._http.close()
 
+    @refusing_unknown_options
     def upload(
         self,
-        contacts: Paths,
-        people: Paths = (),
+        contacts: Source,
+        people: Source | None = None,
         *,
-        outages: Paths = (),
-        locations: Paths = (),
-        **options: Any,
+        outages: Source | None = None,
+        locations: Source | None = None,
+        name: str | None = None,
+        type: Literal["temporal", "static"] | None = None,
+        columns: Listed | None = None,
+        people_columns: Listed | None = None,
+        outages_columns: Listed | None = None,
+        locations_columns: Listed | None = None,
+        resolution: Span | None = None,
+        time_unit: TimeUnit | None = None,
+        date_order: Literal["dmy", "mdy"] | None = None,
+        decimal: Literal[".", ","] | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+        keep: Listed | None = None,
+        ignore: Listed | None = None,
+        min_break: Span | None = None,
+        activity: str | Iterable[Iterable[float]] | None = None,
+        duration: Span | None = None,
+        weight_map: str | Mapping[Any, Span] | None = None,
     ) -> DatasetInfo:
-        """The options are the form fields of an upload, such as `name` and `columns`."""
-        parts = {"contacts": contacts, "people": people, "outages": outages, "locations": locations}
-        fields = {name: v if isinstance(v, str) else json.dumps(v) for name, v in options.items()}
+        """Store a dataset on the server. It takes what `epifill.read` takes, and reads it alike.
+
+        Args:
+            contacts: Who met whom: a path, an open file, a pandas or polars frame, a numpy array,
+                a list of rows, a networkx graph, or a list of these.
+            people: Everyone's ID and group, in any of those forms or as a mapping.
+            outages: Rows of a person, a start and an end; or suspect people alone.
+            locations: Rows of a time, a person and a place.
+            name: What the server lists the dataset as. By default, the first file's name.
+            type: "temporal" or "static".
+            columns: The role of each column of the contacts, such as "i,j,_,t".
+            people_columns: The same for the people, such as "id,_,group".
+            outages_columns: The same for the outages, such as "start,end,id".
+            locations_columns: The same for the locations, such as "id,place,t".
+            resolution: The length of a time step.
+            time_unit: The unit of times and weights that are plain numbers.
+            date_order: "dmy" or "mdy".
+            decimal: The decimal mark of numbers written as text.
+            delimiter: What separates the cells of the contact file.
+            encoding: The encoding of files that are not Unicode.
+            sheet: The workbook's sheet that has the contacts.
+            keep: Conditions that a row must meet, such as "rssi>=-80".
+            ignore: IDs that stand for nobody.
+            min_break: The longest silence that is not a break.
+            activity: The first and last time of each active period, in seconds.
+            duration: The length of the record behind a static list.
+            weight_map: The time in contact that each category of a diary stands for.
+
+        Returns:
+            The stored dataset's description. Jobs name it by its `id`; `read_as` and `warnings`
+            say how it was understood.
+        """
+        # As in any form, an empty field is one that was not filled in.
+        arguments = {
+            key: None if key not in PARTS and isinstance(value, str) and not value else value
+            for key, value in locals().items()
+        }
         with ExitStack() as stack:
-            files = [
-                (part, (Path(path).name, stack.enter_context(Path(path).open("rb"))))
-                for part, paths in parts.items()
-                for path in ([paths] if isinstance(paths, str | PathLike) else paths)
-            ]
+            upload = upload_of(arguments, stack)
+            files = [(part, tuple(file)) for part in PARTS for file in upload.files[part]]
+            given = upload.options.model_dump(exclude_unset=True) | {"name": name}
+            fields = {key: str(value) for key, value in given.items() if value is not None}
             response = self._ask("POST", "/v1/datasets", files=files, data=fields)
-        return DatasetInfo.model_validate_json(response.content)
+        stored = DatasetInfo.model_validate_json(response.content)
+        return stored.model_copy(update={"warnings": upload.warnings + stored.warnings})
 
     def submit(self, **spec: Any) -> JobInfo:
-        """The keyword arguments are the fields of a job spec."""
+        """Start a job on the server, without waiting for it.
+
+        Args:
+            **spec: The fields of the job: its `kind`, the `dataset` by its ID, and what the
+                library's function of that name takes, such as `epidemic` and `runs`.
+
+        Returns:
+            The job, with its seed and defaults filled in. Pass it to `result` or `report`.
+        """
         once = {"Idempotency-Key": secrets.token_hex(16)}
         return JobInfo.model_validate_json(
             self._ask("POST", "/v1/jobs", json=spec, headers=once).content
@@ -69,7 +141,15 @@ class Client:
     def wait(
         self, job: JobInfo | str, on_progress: Callable[[float], object] | None = None
     ) -> JobInfo:
-        """Until the job ends, in whatever way. It outlasts a restart of the server."""
+        """Wait until a job has succeeded, failed or been cancelled, even if the server restarts.
+
+        Args:
+            job: The job, or its ID.
+            on_progress: Called a few times a second with the share that is done, from 0 to 1.
+
+        Returns:
+            The job as it ended. A failure raises nothing here: see its `status` and `error`.
+        """
         heard = time.monotonic()
         while True:
             try:
@@ -86,14 +166,37 @@ class Client:
                 return found
 
     def cancel(self, job: JobInfo | str) -> JobInfo:
+        """Stop a job that is queued or running.
+
+        Args:
+            job: The job, or its ID.
+
+        Returns:
+            The job as it now stands.
+        """
         return JobInfo.model_validate_json(self._ask("POST", f"{_path(job)}/cancel").content)
 
     def result(self, job: JobInfo | str) -> Result:
-        """Waits for it. `result.frame()` gives a table."""
+        """Wait for a job to end, and fetch its result.
+
+        Args:
+            job: The job, or its ID.
+
+        Returns:
+            The same result as the library's function gives. Its `frame()` is a table.
+
+        Raises:
+            EpifillError: The job failed or was cancelled.
+        """
         return RESULT.validate_json(self._ask("GET", f"{_path(self.wait(job))}/result").content)
 
     def report(self, job: JobInfo | str, path: AnyPath) -> None:
-        """Waits for the job, and saves its report as one HTML file."""
+        """Wait for a job to end, and save its report as one HTML file.
+
+        Args:
+            job: The job, or its ID.
+            path: Where to write the file.
+        """
         Path(path).write_bytes(self._ask("GET", f"{_path(self.wait(job))}/report").content)
 
     def _ask(self, method: str, path: str, **request: Any) -> httpx.Response:

@@ -1,4 +1,4 @@
-"""Unpacking: compressed files, archives, workbooks and Parquet all become text."""
+"""Unpacking: compressed files, archives and workbooks become text, and Parquet a table."""
 
 import bz2
 import gzip
@@ -16,9 +16,13 @@ from epifill.base.errors import InputError, quoted
 from epifill.files.backbone_file import starts_as_json
 from epifill.files.reading.context import TOO_MANY_BYTES, Context, File
 from epifill.files.reading.decoding import line_feeds
-from epifill.files.reading.spreadsheets import parquet_text, sheets_text
+from epifill.files.reading.parquet import ParquetSheet
+from epifill.files.reading.spreadsheets import sheets_text
 
-_PIECE, _DEEPEST = 2**22, 4
+Unpacked = tuple[str, bytes | ParquetSheet]
+
+_PIECE = 2**22  # bytes read at a time
+_DEEPEST = 4  # containers within containers
 _COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bz2": (rb"BZh\d(1AY&SY|\x17rE8P)", bz2.open),
@@ -33,14 +37,14 @@ _LITTER = re.compile(
 )
 
 
-def texts_in(file: File, part: str, context: Context) -> Iterator[tuple[str, bytes]]:
-    """The name and the undecoded text of each table in a file."""
+def texts_in(file: File, part: str, context: Context) -> Iterator[Unpacked]:
+    """The name of each table in a file, with its undecoded text or its Parquet sheet."""
     yield from _unpack(file.name, file.content, part, context, 0)
 
 
 def _unpack(
     name: str, stream: IO[bytes], part: str, context: Context, depth: int
-) -> Iterator[tuple[str, bytes]]:
+) -> Iterator[Unpacked]:
     if depth > _DEEPEST:
         raise InputError(f"{quoted(name)} is packed more than {_DEEPEST} times over; unpack it.")
     head = stream.read(512)
@@ -54,7 +58,7 @@ def _unpack(
         elif kind in _COMPRESSIONS:
             yield from _unpack(name, _COMPRESSIONS[kind][1](whole), part, context, depth + 1)
         elif kind == "parquet":
-            yield name, parquet_text(name, whole.read(), context)
+            yield name, ParquetSheet(name, whole.read(), context)
         elif kind == "xls":
             yield from sheets_text(name, whole.read(), part, context)
         elif kind == "tar":
@@ -109,7 +113,7 @@ def _tar_members(stream: IO[bytes], context: Context) -> Iterator[tuple[str, IO[
 
 def _zip_texts(
     name: str, packed: bytes, part: str, context: Context, depth: int
-) -> Iterator[tuple[str, bytes]]:
+) -> Iterator[Unpacked]:
     with zipfile.ZipFile(io.BytesIO(packed)) as archive:
         members = archive.infolist()
         size = sum(member.file_size for member in members)

@@ -10,7 +10,7 @@ import numpy as np
 from epifill.base.arrays import Floats
 from epifill.files.reading.cells import MOMENT, NUMBER, WHOLE
 
-UNIX_ERA = 6e8
+UNIX_ERA = 6e8  # 1989 in Unix seconds: larger numbers are taken for dates
 
 
 class Column:

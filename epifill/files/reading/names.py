@@ -46,6 +46,7 @@ SINGLES = {
     "id": _PERSON + " i",
     "group": _GROUP,
     "observed": "observed participated participating tookpart sensed",
+    "surrogate": "surrogate",
     "place": "place location room site zone area",
 }
 _ROLE_OF = {name: role for role, names in SINGLES.items() for name in names.split()}

@@ -16,6 +16,8 @@ def numbers_in(
 ) -> Floats:
     """With `blanks`, an empty cell is NaN rather than an error."""
     cells = table.rows[role]
+    if cells.dtype.is_float():
+        return cells.to_numpy()
     whole = cells if cells.dtype.is_integer() else cells.cast(pl.Int64, strict=False)
     if not whole.has_nulls():
         return np.concatenate([part.to_numpy() for part in whole.get_chunks()], dtype=float)

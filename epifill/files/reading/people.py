@@ -14,6 +14,7 @@ from epifill.files.reading.ids import Coded, coded, natural_order, tidied
 from epifill.files.reading.names import roles_by_name
 from epifill.files.reading.rows_by_role import Roles, Sample, Table, stated_roles, table_of
 
+_ROLES = ("id", "group", "observed", "surrogate")
 _YES = {"1", "true", "yes", "y", "t", "x", "oui", "ja", "vrai", "wahr"}
 _NO = {"0", "false", "no", "n", "f", "", "non", "nein", "faux", "falsch"}
 
@@ -22,6 +23,7 @@ _NO = {"0", "false", "no", "n", "f", "", "non", "nein", "faux", "falsch"}
 class Listing:
     groups: dict[str, str] = field(default_factory=dict)
     took_part: dict[str, bool] = field(default_factory=dict)
+    surrogates: set[str] = field(default_factory=set)
 
 
 def listing_of(files: Sequence[File], met: set[str], context: Context) -> Listing:
@@ -29,13 +31,7 @@ def listing_of(files: Sequence[File], met: set[str], context: Context) -> Listin
     context.limits.enforce("max_people", len(table), "The people file lists too many people")
     ids = tidied(table["id"].to_list())
     labels = tidied(table["group"].to_list()) if "group" in table else [NO_GROUP] * len(ids)
-    answers = (
-        [cell.lower() for cell in tidied(table["observed"].to_list())]
-        if "observed" in table
-        else []
-    )
-    if any(unclear := [answer not in _YES | _NO for answer in answers]):
-        table.refuse(np.array(unclear), "observed", "is neither yes nor no; write 1 or 0.")
+    took_part, is_surrogate = _answers(table, "observed"), _answers(table, "surrogate")
     if "" in ids:
         table.refuse(np.array(ids) == "", "id", "is no person.")
     start = int(not context.read_as["header"] and _is_header(ids, labels, met))
@@ -48,14 +44,24 @@ def listing_of(files: Sequence[File], met: set[str], context: Context) -> Listin
             raise InputError(
                 f"{table.place(row)}: {quoted(ids[row])} is listed in two groups, {both}."
             )
-        if answers:
-            listing.took_part[ids[row]] = answers[row] in _YES
+        if took_part:
+            listing.took_part[ids[row]] = took_part[row]
+        if is_surrogate and is_surrogate[row]:
+            listing.surrogates.add(ids[row])
     return listing
+
+
+def _answers(table: Table, role: str) -> list[bool]:
+    """A column of yes and no; empty if the table has none for this role."""
+    answers = [cell.lower() for cell in tidied(table[role].to_list())] if role in table else []
+    if any(unclear := [answer not in _YES | _NO for answer in answers]):
+        table.refuse(np.array(unclear), role, "is neither yes nor no; write 1 or 0.")
+    return [answer in _YES for answer in answers]
 
 
 def _roles(sample: Sample, met: set[str], context: Context) -> Roles:
     if stated := context.options.people_columns:
-        roles = stated_roles(stated, "people_columns", sample, ("id", "group", "observed"))
+        roles = stated_roles(stated, "people_columns", sample, _ROLES)
         if "id" not in roles:
             raise InputError("`people_columns` must include id.")
         return roles
@@ -66,6 +72,9 @@ def _roles(sample: Sample, met: set[str], context: Context) -> Roles:
     candidates = [k for k in named.get("id", []) if shared[k]] or range(len(values))
     roles = {"id": max(candidates, key=lambda k: (shared[k], k in named.get("id", [])))}
     roles |= {role: named[role][0] for role in ("group", "observed") if role in named}
+    for k in named.get("surrogate", [])[:1]:
+        if {cell.lower() for cell in values[k]} <= _YES | _NO:
+            roles["surrogate"] = k
     if "group" in roles:
         return roles
     others = [k for k in range(len(values)) if k not in roles.values() and values[k] - {""}]
@@ -84,7 +93,7 @@ def _roles(sample: Sample, met: set[str], context: Context) -> Roles:
 
 
 def _is_header(ids: list[str], labels: list[str], met: set[str]) -> bool:
-    """Nobody met this person, who is alone in a group although all the others have company."""
+    """Whether the first row is a header: its ID met nobody, and only its group has one member."""
     sizes = Counter(labels)
     loners = [label for label, size in sizes.items() if size == 1]
     is_a_word = ids[0] not in met and not any(map(str.isdigit, ids[0]))
@@ -111,7 +120,7 @@ def groups_in_rows(table: Table, people: Coded, context: Context) -> dict[str, s
 def roster_of(
     met: list[str], groups: dict[str, str], listing: Listing | None, context: Context
 ) -> tuple[Roster, Ints]:
-    """Also return the place on the roster of each of those who met someone."""
+    """Everyone in either file, and the index on that roster of each person in `met`."""
     observed = set(met)
     _note_lookalikes(met, context)
     if listing is not None:
@@ -128,6 +137,8 @@ def roster_of(
     ids = sorted(observed.union(listing.groups if listing else ()), key=natural_order)
     context.limits.enforce("max_people", len(ids), "The files have too many people")
     roster = Roster.of(ids, [groups.get(p, NO_GROUP) for p in ids], [p in observed for p in ids])
+    if listing and listing.surrogates:
+        roster = roster.with_surrogates(np.array([p in listing.surrogates for p in ids]))
     context.limits.enforce("max_groups", len(roster.group_names), "The files have too many groups")
     _note_misfits(roster, context)
     place = {person: k for k, person in enumerate(ids)}

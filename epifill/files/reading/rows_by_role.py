@@ -14,15 +14,18 @@ from epifill.files.reading.containers import texts_in
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.decoding import normalised
 from epifill.files.reading.names import stem_and_unit
+from epifill.files.reading.parquet import ParquetSheet
 from epifill.files.reading.sheet import Sheet
 
 _SAMPLE_BYTES = 2**17
 
 Roles = dict[str, int]
+Layout = tuple[int, tuple[str, ...], frozenset[int]]
+"""A table's width, its header, and its columns of durations."""
 
 
 class FoundBackbone(Exception):
-    """Not a fault: only unpacking shows that the contacts are a backbone file, its argument."""
+    """Ends the search for a table: the file is a backbone, whose text is the argument."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,17 @@ class Sample:
 
 @dataclass(frozen=True)
 class Table:
-    """For each role a column of strings or integers, and each row's `file` and `line`."""
+    """For each role a column of strings or numbers, and each row's `file` and `line`.
+
+    `in_seconds` holds the roles whose columns were typed as durations. `without_lines` holds the
+    files that are not text, for which `line` is a row's position.
+    """
 
     rows: pl.DataFrame
     files: list[str]
     names: dict[str, str]
+    in_seconds: frozenset[str]
+    without_lines: frozenset[int]
 
     def __contains__(self, role: str) -> bool:
         return role in self.rows.columns
@@ -54,13 +63,15 @@ class Table:
         return len(self.rows)
 
     def unit(self, role: str) -> str | None:
-        return stem_and_unit(self.names[role])[1]
+        return "s" if role in self.in_seconds else stem_and_unit(self.names[role])[1]
 
     def where(self, keep: Bools) -> "Table":
         return self if keep.all() else replace(self, rows=self.rows.filter(pl.Series(keep)))
 
     def place(self, row: int) -> str:
-        return f"{quoted(self.files[self.rows['file'][row]])}, line {self.rows['line'][row]}"
+        file, line = self.rows["file"][row], self.rows["line"][row]
+        where = f"row {line} (counting from 0)" if file in self.without_lines else f"line {line}"
+        return f"{quoted(self.files[file])}, {where}"
 
     def refuse(self, bad: Bools | pl.Series, role: str, complaint: str) -> NoReturn:
         """Raise for the first bad row."""
@@ -72,18 +83,12 @@ class Table:
 def table_of(
     files: Sequence[File], part: str, assign: Callable[[Sample], Roles], context: Context
 ) -> Table:
-    layouts: dict[tuple[int, tuple[str, ...]], list[Sheet]] = {}
-    for file in files:
-        for name, raw in texts_in(file, part, context):
-            if part == "contacts" and backbone_file.is_backbone(raw):
-                raise FoundBackbone(raw)
-            sheet = Sheet(name, normalised(name, raw, context), context)
-            if not sheet.is_empty:
-                layouts.setdefault((sheet.top.width, sheet.top.header), []).append(sheet)
+    layouts = _by_layout(files, part, context)
     if not layouts:
         raise InputError(f"The {part} file is empty: it has no rows.")
     blocks, sources, names = [], list[str](), dict[str, str]()
-    for (width, header), sheets in layouts.items():
+    in_seconds, without_lines = set[frozenset[str]](), set[int]()
+    for (width, header, durations), sheets in layouts.items():
         share = max(_SAMPLE_BYTES // len(sheets), 1024)
         rows = [row for sheet in sheets for row in sheet.sample(share)]
         try:
@@ -96,18 +101,41 @@ def table_of(
                 f"{quoted(sources[0])} has {', '.join(names)}. Send only {part} in this part."
             )
         names = names or {role: (header and header[k]) or str(k + 1) for role, k in roles.items()}
+        in_seconds.add(frozenset(role for role, k in roles.items() if k in durations))
         by_column = {column: role for role, column in reversed(roles.items())}
         context.read_as.setdefault("columns", [by_column.get(k, "_") for k in range(width)])
         while sheets:  # each text is let go as soon as it is read
+            if isinstance(sheets[0], ParquetSheet):
+                without_lines.add(len(sources))
             sources.append(sheets[0].name)
             number = pl.lit(len(sources) - 1, pl.UInt32)
             read = sheets.pop(0).columns({role: roles[role] for role in names})
             blocks += [block.with_columns(file=number) for block in read]
-    table = Table(pl.concat(blocks, how="vertical_relaxed", rechunk=False), sources, names)
+    if len(in_seconds) > 1:
+        raise InputError(f"Only some of the {part} tables have timedeltas; make them alike.")
+    joined = pl.concat(blocks, how="vertical_relaxed", rechunk=False)
+    table = Table(joined, sources, names, in_seconds.pop(), frozenset(without_lines))
     context.read_as |= {"files": len(sources), "rows": len(table)}
     if len(table) == 0:
         raise InputError(f"The {part} file is empty: it has no rows.")
     return table
+
+
+def _by_layout(
+    files: Sequence[File], part: str, context: Context
+) -> dict[Layout, list[Sheet | ParquetSheet]]:
+    layouts: dict[Layout, list[Sheet | ParquetSheet]] = {}
+    for file in files:
+        for name, content in texts_in(file, part, context):
+            if isinstance(content, ParquetSheet):
+                sheet: Sheet | ParquetSheet = content
+            elif part == "contacts" and backbone_file.is_backbone(content):
+                raise FoundBackbone(content)
+            else:
+                sheet = Sheet(name, normalised(name, content, context), context)
+            if not sheet.is_empty:
+                layouts.setdefault((sheet.width, sheet.header, sheet.in_seconds), []).append(sheet)
+    return layouts
 
 
 def stated_roles(stated: str, option: str, sample: Sample, allowed: Sequence[str]) -> Roles:

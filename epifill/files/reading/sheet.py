@@ -21,6 +21,10 @@ _ALL_BLANK = pl.all_horizontal(pl.all().str.contains(r"^\s*$"))
 
 
 class Sheet:
+    """Finds a text's delimiter and header, then gives a sample of its rows or whole columns."""
+
+    in_seconds = frozenset[int]()  # text has no columns typed as durations
+
     def __init__(self, name: str, text: bytes, context: Context) -> None:
         self.name, self._text, self._context = name, text, context
         head_end = self._line_end(_HEAD_BYTES + self._leading_comment_bytes())
@@ -32,6 +36,7 @@ class Sheet:
         if self.is_empty:
             return
         self.top = top_of(rows, lines, self.dialect)
+        self.width, self.header = self.top.width, self.top.header
         context.limits.enforce(
             "max_columns", self.top.width, f"{quoted(name)} has too many columns"
         )

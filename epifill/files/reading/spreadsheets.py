@@ -1,4 +1,4 @@
-"""Workbooks and Parquet as tab-separated text, so that one reader understands every layout."""
+"""Workbooks as tab-separated text, so that one reader understands every layout."""
 
 import io
 import re
@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 import fastexcel
 import polars as pl
-import polars.selectors as cs
 
 from epifill.base.errors import InputError, quoted, suggestion
 from epifill.files.reading.context import TOO_MANY_BYTES, Context
@@ -19,22 +18,11 @@ _NOTES = re.compile("read_?me|notes?$|info$|about|legend|licen[cs]e|codebook", r
 _BYTES_A_CELL = 32
 
 
-def parquet_text(name: str, content: bytes, context: Context) -> bytes:
-    with _reading(name, "Parquet"):
-        table = pl.scan_parquet(io.BytesIO(content)).select(~(cs.nested() | cs.binary()))
-        rows, columns = table.select(pl.len()).collect().item(), len(table.collect_schema())
-        context.spend("max_rows", rows, "The files have too many rows")
-        context.limits.enforce("max_unpacked_bytes", rows * columns * 8, TOO_MANY_BYTES)
-        seconds = cs.duration().dt.total_milliseconds() / 1000
-        cells = table.with_columns(seconds).select(pl.all().cast(pl.String)).collect()
-        return _as_text(cells, context, header=True)
-
-
 def sheets_text(
     name: str, content: bytes, part: str, context: Context
 ) -> Iterator[tuple[str, bytes]]:
     _check_extent(content, context)
-    with _reading(name, "a workbook"):
+    with explained(name, "a workbook"):
         workbook = fastexcel.read_excel(content)
         chosen = _chosen(workbook.sheet_names, part, context.options.sheet)
         context.read_as["sheets"] = chosen
@@ -42,7 +30,7 @@ def sheets_text(
             cells = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             context.spend("max_rows", cells.height, "The files have too many rows")
             if cells.height and cells.width:
-                yield f"{name}: {sheet}", _as_text(cells.to_polars(), context, header=False)
+                yield f"{name}: {sheet}", _as_text(cells.to_polars(), context)
 
 
 def _chosen(sheets: list[str], part: str, asked: str | None) -> list[str]:
@@ -78,16 +66,17 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**k for k, letter in enumerate(letters[:8].upper()[::-1]))
 
 
-def _as_text(cells: pl.DataFrame, context: Context, *, header: bool) -> bytes:
+def _as_text(cells: pl.DataFrame, context: Context) -> bytes:
     size = sum(cells.select(pl.all().str.len_bytes().cast(pl.Int64).sum()).row(0))
     context.spend("max_unpacked_bytes", size, TOO_MANY_BYTES)
     text = io.BytesIO()
-    cells.write_csv(text, separator="\t", include_header=header)
+    cells.write_csv(text, separator="\t", include_header=False)
     return text.getvalue()
 
 
 @contextmanager
-def _reading(name: str, kind: str) -> Iterator[None]:
+def explained(name: str, kind: str) -> Iterator[None]:
+    """Turn a library's complaint about a damaged file into an `InputError`."""
     try:
         yield
     except (

@@ -17,8 +17,8 @@ from epifill.files.reading.grid import Grid, detected_step, grid_of, link_gaps
 from epifill.files.reading.rows_by_role import Table
 from epifill.files.reading.times import TimeReader
 
-_USUAL_STEP, _SECOND = 20_000, 1000
-_LONGEST_INTERVAL = 2_000_000
+_USUAL_STEP, _SECOND = 20_000, 1000  # in milliseconds, as all times are here
+_LONGEST_INTERVAL = 2_000_000  # steps
 _PERIODS = TypeAdapter(list[tuple[FiniteFloat, FiniteFloat]])
 
 
@@ -133,6 +133,8 @@ def _intervals(
     found, _ = detected_step(np.r_[starts, ends], lengths[lengths > 0][:200_000])
     step, scale = _settled_step(found and max(found, _SECOND), starts, reader, context)
     starts, ends = (_milliseconds(times * (scale / _SECOND)) for times in (starts, ends))
+    if role == "duration" and role in table.in_seconds:  # even if the starts count steps
+        ends = starts + lengths
     grid = grid_of(np.r_[starts, ends], step)
     first, last = grid.steps(starts), grid.steps(ends)
     if np.mean(lengths == 0) > 0.05:

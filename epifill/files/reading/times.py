@@ -14,8 +14,8 @@ from epifill.files.reading.numbers import numbers_in
 from epifill.files.reading.rows_by_role import Table
 
 UNITS = SECONDS_IN | {"us": 1e-6, "ns": 1e-9, "step": 1.0, "spreadsheet": DAY}
-_SPREADSHEET_1970 = 25569
-_LATEST = 1e13
+_SPREADSHEET_1970, _SPREADSHEET_2100 = 25569, 73050  # days since a spreadsheet's day zero
+_LATEST = 1e13  # seconds; in milliseconds it still fits a 64-bit integer
 
 
 class TimeReader:
@@ -50,6 +50,9 @@ class TimeReader:
         return lengths * scale
 
     def _plain(self, table: Table, role: str) -> Floats:
+        if role in table.in_seconds:
+            self._context.read_as.setdefault("times", "timedeltas")
+            return numbers_in(table, role, self._context, what="a time")
         if _is_clock(table.some(role, 50)):
             clocks = table[role].str.replace(r"^1899-12-3\d ", "")
             table = replace(table, rows=table.rows.with_columns(clocks))
@@ -92,6 +95,6 @@ def _evident_unit(table: Table, role: str, numbers: Floats) -> str | None:
         if 6e8 < typical * UNITS[unit] < 5e9:
             return unit
     is_fine = some.str.contains(r"[.,]\d{5}").sum() > len(some) / 3
-    if _SPREADSHEET_1970 < typical < 73050 and np.ptp(numbers) < 400 and is_fine:
+    if _SPREADSHEET_1970 < typical < _SPREADSHEET_2100 and np.ptp(numbers) < 400 and is_fine:
         return "spreadsheet"
     return None

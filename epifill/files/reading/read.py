@@ -1,0 +1,107 @@
+"""The library's way from files, tables and graphs to a dataset."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, Literal
+
+from epifill.contacts.dataset import Dataset
+from epifill.files.limits import Limits
+from epifill.files.reading.assemble import read_dataset
+from epifill.files.reading.options import TimeUnit
+from epifill.files.reading.sources.arguments import Listed, Span, refusing_unknown_options
+from epifill.files.reading.sources.upload import Source, upload_of
+
+
+@refusing_unknown_options
+def read(
+    contacts: Source,
+    people: Source | None = None,
+    *,
+    outages: Source | None = None,
+    locations: Source | None = None,
+    type: Literal["temporal", "static"] | None = None,
+    columns: Listed | None = None,
+    people_columns: Listed | None = None,
+    outages_columns: Listed | None = None,
+    locations_columns: Listed | None = None,
+    resolution: Span | None = None,
+    time_unit: TimeUnit | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    keep: Listed | None = None,
+    ignore: Listed | None = None,
+    min_break: Span | None = None,
+    activity: str | Iterable[Iterable[float]] | None = None,
+    duration: Span | None = None,
+    weight_map: str | Mapping[Any, Span] | None = None,
+) -> Dataset:
+    """Make a dataset from files, frames, arrays or graphs.
+
+    The layout is found from the column names and the values, so an option is needed only where
+    an error or a warning asks for it. A length of time is a number of seconds, text such as
+    "20s" or "3d", or a timedelta.
+
+    Args:
+        contacts: Who met whom: rows of a time and two people, of intervals, or of two people and
+            perhaps a weight. A path, an open file, a pandas or polars frame, a numpy array, a
+            list of rows, a networkx graph, or a list of these, which make one dataset.
+        people: Everyone's ID and group, in any of those forms or as a mapping from ID to group.
+            Whoever is listed but has no contact is unobserved, unless a column `observed` says
+            otherwise. By default, the nodes of a graph are the people.
+        outages: When sensors were off: rows of a person, a start and an end; or people alone,
+            whose silences are then suspect.
+        locations: Where people were: rows of a time, a person and a place.
+        type: Whether the contacts have times ("temporal") or not ("static").
+        columns: The role of each column of the contacts in order, such as "i,j,_,t". The roles
+            are t, i, j, w, start, end, duration, date, day, group_i and group_j; _ skips one.
+        people_columns: The same for the people: id, group, observed, surrogate.
+        outages_columns: The same for the outages: id, start, end.
+        locations_columns: The same for the locations: t, id, place.
+        resolution: The length of a time step. By default it is found from the times.
+        time_unit: The unit of times and weights that are plain numbers.
+        date_order: Whether 01/02/2024 has the day first ("dmy") or the month ("mdy").
+        decimal: The decimal mark of numbers written as text.
+        delimiter: What separates the cells of the contact file: ",", ";", "|", "tab" or "space".
+        encoding: The encoding of files that are not Unicode, such as "cp1250".
+        sheet: The name of the workbook's sheet that has the contacts.
+        keep: Conditions that a row must meet to count, such as "rssi>=-80".
+        ignore: IDs that stand for nobody, whose rows are dropped, such as [-1, "empty"].
+            "none" keeps every row.
+        min_break: A silence longer than this is a break, such as a night. By default 3 hours.
+        activity: The first and last time of each active period, in seconds, in place of
+            `min_break`.
+        duration: The length of the record behind a static list. Its weights are then seconds
+            in contact.
+        weight_map: The time in contact that each category of a diary stands for, such as
+            {1: "2min", 2: "10min"}.
+
+    Returns:
+        `Contacts` if the rows have times, and otherwise a `Network`. What was assumed or dropped
+        is raised as a warning, and kept in the dataset's `warnings`.
+
+    Raises:
+        InputError: The data cannot be read, or could be read in two ways. For a missing file it
+            is a `FileNotFoundError` too.
+
+    Example:
+        >>> import epifill, polars as pl
+        >>> table = pl.DataFrame({"t": [20, 40, 40], "i": ["a", "a", "b"], "j": ["b", "b", "c"]})
+        >>> epifill.read(table, people={"a": "1A", "b": "1A", "c": "1B", "d": "1B"})
+        <Contacts: 3 observed, 1 unobserved, 3 contacts>
+        >>> epifill.read([("a", "b", 5), ("b", "c", 2)], time_unit="min", duration="1d",
+        ...              columns="i,j,w").frame().rows()
+        [('a', 'b', 300), ('b', 'c', 120)]
+    """
+    arguments = dict(locals())
+    with ExitStack() as stack:
+        upload = upload_of(arguments, stack)
+        reading = read_dataset(upload.files, upload.options, Limits())
+    noted = (*upload.warnings, *reading.warnings)
+    for warning in noted:
+        warnings.warn(warning, stacklevel=3)  # past the decorator, to the caller's line
+    return replace(reading.data, warnings=noted)
