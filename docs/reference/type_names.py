@@ -1,10 +1,11 @@
 """Type annotations as a reader would say them."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
 from os import PathLike
 from types import NoneType, UnionType
-from typing import Annotated, Any, ForwardRef, Literal, Union, get_args, get_origin
+from typing import IO, Annotated, Any, ForwardRef, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -18,6 +19,8 @@ _PLAIN_NAMES: dict[Any, str] = {
     PathLike: "path",
     Mapping: "dict",
     Sequence: "list",
+    Iterable: "list",
+    IO: "open file",
     Callable: "function",
 }
 
@@ -45,6 +48,8 @@ def _alternatives(annotation: Any) -> list[str]:
     if origin is Literal:
         return [json.dumps(choice) for choice in parts]
     if origin in (Union, UnionType):
+        if timedelta in parts:  # with the numbers and text that can stand for one
+            return ["duration", "None"] if NoneType in parts else ["duration"]
         each = [_alternatives(part) for part in parts]
         names = [name for some in each for name in some]
         # A field that can be swept lists its types once.
