@@ -20,12 +20,15 @@ from epifill.surrogates.base import Method
 
 PAGE = Path(__file__).parents[1] / "python.md"
 
+# The last line keeps the formatter from rewriting examples, which would put the page out of date.
 _OPENING = """\
 # Python reference
 
 Everything that `import epifill` offers. The [tutorial](tutorial.md) shows it in use, and the
 [glossary](glossary.md) explains the words. The examples assume `import epifill` and
-`import numpy as np`. This page is made from the docstrings by `python -m docs.reference`."""
+`import numpy as np`. This page is made from the docstrings by `python -m docs.reference`.
+
+<!-- fmt:off -->"""
 
 _SECTIONS = {
     "Reading": "[Files](files.md) describes the formats and the reading options.",
@@ -63,7 +66,8 @@ def page() -> str:
 
 
 def public_objects() -> list[Any]:
-    return sorted((getattr(epifill, name) for name in epifill.__all__), key=_place)
+    names = (name for name in dir(epifill) if not name.startswith("_"))
+    return sorted((getattr(epifill, name) for name in names), key=_place)
 
 
 def _place(thing: Any) -> tuple[bool, str, str]:
