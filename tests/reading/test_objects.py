@@ -77,6 +77,9 @@ CONTACTS = {
     "empty row": lambda: frame().reindex(range(-1, len(ROWS))),
     "datetimes": dated,
     "zoned": lambda: dated("America/New_York"),
+    "date and timedelta": lambda: frame().assign(
+        date=dated().t.dt.normalize(), t=dated().t - dated().t.dt.normalize()
+    ),
     "named index": lambda: frame().set_index("t"),
     "unnamed DatetimeIndex": lambda: dated("Europe/Paris").set_index("t").rename_axis(None),
     "MultiIndex": lambda: dated().set_index(["i", "j"]),

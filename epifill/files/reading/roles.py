@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from epifill.base.errors import InputError, examples, quoted
+from epifill.base.units import DAY
 from epifill.files.reading import evidence
 from epifill.files.reading.context import Context
 from epifill.files.reading.evidence import Column
@@ -13,8 +14,8 @@ from epifill.files.reading.names import roles_by_name, stem_and_unit
 from epifill.files.reading.rows_by_role import Roles, Sample, stated_roles
 
 ROLES = ("t", "i", "j", "w", "start", "end", "duration", "date", "day", "group_i", "group_j")
-_CLEAR_LEAD = 0.2
-_TOO_FEW_TO_TELL = 30
+_CLEAR_LEAD = 0.2  # in likeness to people, of the best pair of columns over the next
+_TOO_FEW_TO_TELL = 30  # rows
 _SAY_WHICH = "Give `columns`, their roles in order, such as t,i,j or i,j,t or i,j,w."
 
 
@@ -32,13 +33,14 @@ def contact_roles(sample: Sample, context: Context) -> Roles:
                 "A contact file needs at least two columns; is its `delimiter` unusual?"
             )
         columns = [Column(cells) for cells in sample.columns]
-        named = _from_header(sample.header, columns, context)
+        named = _from_header(sample, columns, context)
         roles = _from_values(named, sample, columns, _filtered(tested, {}, sample), context)
     filtered = _filtered(tested, roles, sample)
     return _consistent({r: k for r, k in roles.items() if r in ROLES}, context) | filtered
 
 
-def _from_header(header: tuple[str, ...], columns: list[Column], context: Context) -> Roles:
+def _from_header(sample: Sample, columns: list[Column], context: Context) -> Roles:
+    header = sample.header
     found = roles_by_name(header)
     if "signal" in found and not context.options.keep:
         name = header[found["signal"][0]]
@@ -64,6 +66,8 @@ def _from_header(header: tuple[str, ...], columns: list[Column], context: Contex
             roles["t"] = roles.pop("date")
         elif "duration" in roles:
             roles["w"] = roles.pop("duration")
+    elif moment in sample.in_seconds and "date" in roles and columns[moment].values.max() < DAY:
+        roles.pop("day", None)  # a timedelta beside a date is the time of that day
     else:
         _drop_what_adds_nothing(roles, columns, columns[moment])
     return roles
@@ -80,7 +84,7 @@ def _drop_what_adds_nothing(roles: Roles, columns: list[Column], time: Column) -
             starts_again = changes > days.max() and time.values.max() < evidence.UNIX_ERA
         if not starts_again:
             del roles[role]
-        elif not time.is_moments and time.values.max() > 86400:
+        elif not time.is_moments and time.values.max() > DAY:
             raise InputError(
                 f"It is not clear whether the times start again each day. {_SAY_WHICH}"
             )

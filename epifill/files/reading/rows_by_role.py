@@ -34,6 +34,7 @@ class Sample:
 
     header: tuple[str, ...]
     columns: list[tuple[str, ...]]
+    in_seconds: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def table_of(
         share = max(_SAMPLE_BYTES // len(sheets), 1024)
         rows = [row for sheet in sheets for row in sheet.sample(share)]
         try:
-            roles = assign(Sample(header, list(zip(*rows, strict=True)) or [()] * width))
+            roles = assign(Sample(header, list(zip(*rows, strict=True)) or [()] * width, durations))
         except InputError as error:
             raise InputError(f"{quoted(sheets[0].name)}: {error}") from None
         if names and set(roles) != set(names):

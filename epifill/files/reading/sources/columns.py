@@ -32,7 +32,10 @@ def column_of(values: Iterable[Any]) -> pl.Series:
             return pl.Series(values.astype(f"{values.dtype.kind}8[us]"))
         if values.dtype.kind in "biuf":
             return pl.Series(np.asarray(values, values.dtype.newbyteorder("=")))
-    cells = [None if _is_missing(value) else value for value in values]
+    cells = list(values)
+    if set(map(type, cells)) == {str}:  # the usual case, and far quicker than cell by cell
+        return pl.Series(cells, dtype=pl.String)
+    cells = [None if _is_missing(cell) else cell for cell in cells]
     kinds = set(map(type, cells)) - {type(None)}
     if kinds and all(issubclass(kind, timedelta | np.timedelta64) for kind in kinds):
         return pl.Series(np.array(cells, "m8[us]"))
