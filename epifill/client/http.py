@@ -10,7 +10,8 @@ from typing import Any, Literal, Self
 
 import httpx
 
-from epifill.base.errors import EpifillError, InputError, ServiceError
+from epifill.base.errors import EpifillError, InputError, ServiceError, kind_of
+from epifill.base.spec import jsonable
 from epifill.client.models import DatasetInfo, JobInfo
 from epifill.files.reading.options import TimeUnit
 from epifill.files.reading.sources.arguments import Listed, Span, refusing_unknown_options
@@ -135,7 +136,7 @@ class Client:
         """
         once = {"Idempotency-Key": secrets.token_hex(16)}
         return JobInfo.model_validate_json(
-            self._ask("POST", "/v1/jobs", json=spec, headers=once).content
+            self._ask("POST", "/v1/jobs", json=_as_json(spec), headers=once).content
         )
 
     def wait(
@@ -166,6 +167,7 @@ class Client:
                 return found
 
     def cancel(self, job: JobInfo | str) -> JobInfo:
+        """Stop a job. One that has already ended stays as it is."""
         """Stop a job that is queued or running.
 
         Args:
@@ -216,3 +218,19 @@ class Client:
 
 def _path(job: JobInfo | str) -> str:
     return f"/v1/jobs/{job if isinstance(job, str) else job.id}"
+
+
+def _as_json(value: Any) -> Any:
+    """Specs and numpy values as plain JSON, and an uploaded dataset as its ID."""
+    value = jsonable(value)
+    if isinstance(value, DatasetInfo):
+        return value.id
+    if isinstance(value, dict):
+        return {name: _as_json(part) for name, part in value.items()}
+    if isinstance(value, list):
+        return [_as_json(part) for part in value]
+    if isinstance(value, str | int | float | None):
+        return value
+    raise InputError(
+        f"A job for a server cannot hold {kind_of(value)}. Upload a dataset first, and pass its ID."
+    )

@@ -9,22 +9,22 @@ from epifill.files.summary import Summary
 
 
 class DatasetInfo(Summary):
-    id: str
-    name: str
-    hash: str
-    created_at: datetime
+    id: str = Field(description="What routes and specs know it by.")
+    name: str = Field(description="As given at the upload, or the file's.")
+    hash: str = Field(description="SHA-256 of what it holds.")
+    created_at: datetime = Field(description="In UTC.")
     read_as: dict[str, Any] = Field(description="How the files were understood.")
-    warnings: list[str]
+    warnings: list[str] = Field(description="What was assumed or dropped in reading.")
     origin: dict[str, Any] = Field(description="How a derived dataset was made.")
 
 
 class JobInfo(BaseModel):
-    id: str
-    kind: str
+    id: str = Field(description="What routes and specs know it by.")
+    kind: str = Field(description="Such as `estimate`.")
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     progress: float = Field(ge=0, le=1)
     error: str | None = Field(description="Why the job failed.")
     spec: dict[str, Any] = Field(description="With the seed and all defaults filled in.")
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
+    created_at: datetime = Field(description="In UTC.")
+    started_at: datetime | None = Field(description="Null while it is queued.")
+    finished_at: datetime | None = Field(description="Null until it ends.")

@@ -30,9 +30,9 @@ else:
 class Population(Spec):
     """How many people there are, observed or not. Give exactly one field; a list tries each."""
 
-    total: Totals | None = None
-    groups: dict[str, Headcount] | None = None
-    participation: Participations | None = None
+    total: Totals | None = Field(None, description="Everyone, observed or not.")
+    groups: dict[str, Headcount] | None = Field(None, description="Or the size of each group.")
+    participation: Participations | None = Field(None, description="Or the share observed.")
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

@@ -164,3 +164,13 @@ def test_a_result_reports_and_shows_itself_with_no_server(sample, tmp_path):
 def test_every_declared_measure_is_a_field_of_an_outcome_and_of_the_intervals():
     assert set(MEASURES) <= {*epifill.Outcome.model_fields, *epifill.Endemic.model_fields}
     assert {one.name for one in WITH_INTERVALS} == set(epifill.Intervals.model_fields) - {"level"}
+
+
+def test_the_client_submits_objects_and_numpy_values(api, sample):
+    with epifill.Client(str(api.base_url)) as client:
+        dataset = client.upload(sample.frame(), sample.people_frame())
+        epidemic = epifill.Epidemic(beta=np.logspace(-4, -3, 2), mu=4e-6)
+        job = client.submit(kind="simulate", dataset=dataset, epidemic=epidemic, runs=np.int64(9))
+        assert client.result(job).frame().to_pandas()["runs"].tolist() == [9, 9]
+        with pytest.raises(epifill.InputError, match="Upload a dataset first"):
+            client.submit(kind="simulate", dataset=sample, epidemic=epidemic)

@@ -24,13 +24,13 @@ _MOST_HIDDEN = 0.5
 class Backtest(BaseModel):
     """The observed taken as the truth, some of them hidden, and reconstructed."""
 
-    passed: bool
-    hidden_fraction: float
-    repeats: int
+    passed: bool = Field(description="Whether the error was within the tolerance.")
+    hidden_fraction: float = Field(description="Of the observed.")
+    repeats: int = Field(description="How often people were hidden.")
     parameters: dict[str, float] = Field(description="With beta raised to suit the fewer people.")
-    truth: AnyOutcome
-    observed: Score
-    method: Score
+    truth: AnyOutcome = Field(description="Among all the observed.")
+    observed: Score = Field(description="With the hidden left out.")
+    method: Score = Field(description="With the hidden reconstructed.")
 
 
 class Backtesting:
