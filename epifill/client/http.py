@@ -167,7 +167,6 @@ class Client:
                 return found
 
     def cancel(self, job: JobInfo | str) -> JobInfo:
-        """Stop a job. One that has already ended stays as it is."""
         """Stop a job that is queued or running.
 
         Args:
