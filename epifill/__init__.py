@@ -25,11 +25,12 @@ if TYPE_CHECKING:
     from epifill.contacts.static import Network as Network
     from epifill.contacts.synthetic import synthetic_school as synthetic_school
     from epifill.contacts.temporal import Contacts as Contacts
+    from epifill.epidemics.calendar import Calendar as Calendar
     from epifill.epidemics.endemic import Endemic as Endemic
     from epifill.epidemics.outcome import Outcome as Outcome
     from epifill.epidemics.outcome_measures import Intervals as Intervals
+    from epifill.epidemics.period import Period as Period
     from epifill.epidemics.spec import Epidemic as Epidemic
-    from epifill.epidemics.spec import Period as Period
     from epifill.files.reading import read as read
     from epifill.loss.registry import *  # noqa: F403
     from epifill.studies.jobs.estimate import EstimateResult as EstimateResult
@@ -53,7 +54,9 @@ _HOMES = {
     "epidemics.endemic": ["Endemic"],
     "epidemics.outcome": ["Outcome"],
     "epidemics.outcome_measures": ["Intervals"],
-    "epidemics.spec": ["Epidemic", "Period"],
+    "epidemics.spec": ["Epidemic"],
+    "epidemics.period": ["Period"],
+    "epidemics.calendar": ["Calendar"],
     "files.reading": ["read"],
     "studies.jobs.estimate": ["EstimateResult", "estimate"],
     "studies.jobs.experiment": ["ExperimentResult", "experiment"],

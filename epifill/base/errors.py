@@ -44,6 +44,16 @@ def examples(texts: Iterable[object], most: int = 5) -> str:
     return ", ".join(map(quoted, first[:most])) + (", …" if len(first) > most else "")
 
 
+def counted(count: float, thing: str, plural: str = "") -> str:
+    return f"{count:,g} {thing if count == 1 else plural or thing + 's'}"
+
+
+def listed(words: Iterable[object]) -> str:
+    """As in a sentence: "a, b and c"."""
+    *others, last = map(str, words)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """Point from a wrong name to the one valid name that it is a slip for, or else list them."""
     names, given = list(valid), name[:100].casefold()

@@ -1,4 +1,4 @@
-"""Durations, given in seconds or with a unit."""
+"""Durations and rates, given in seconds or with a unit."""
 
 import re
 from typing import Annotated, Any
@@ -19,7 +19,9 @@ _SPELLINGS = {
 }
 SECONDS_IN = {name: size for size, names in _SPELLINGS.items() for name in names.split()}
 
-_DURATION = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?) *([a-z]*)")
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
+_DURATION = re.compile(rf"({_NUMBER}) *([a-z]*)")
+_RATE = re.compile(rf"({_NUMBER}) *(?:/|per) *({_NUMBER})? *([a-z]+)")
 
 
 def to_seconds(given: Any) -> Any:
@@ -31,6 +33,22 @@ def to_seconds(given: Any) -> Any:
             f'{quoted(given)} is not a duration; write seconds, or "20s", "15min", "4h", "3d"'
         )
     return float(match[1]) * SECONDS_IN[match[2] or "s"]
+
+
+def has_a_unit(rate: Any) -> bool:
+    return isinstance(rate, str) and bool(_RATE.fullmatch(rate[:100].strip().lower()))
+
+
+def to_rate(given: Any) -> Any:
+    """Per second, from text such as "0.33/d" or "1/3d"."""
+    if not isinstance(given, str) or re.fullmatch(_NUMBER, text := given[:100].strip().lower()):
+        return given
+    match = _RATE.fullmatch(text)
+    if not match or match[3] not in SECONDS_IN or float(match[2] or 1) <= 0:
+        raise ValueError(
+            f'{quoted(given)} is not a rate; write a number per second, or "0.33/d", "0.02/min"'
+        )
+    return float(match[1]) / (float(match[2] or 1) * SECONDS_IN[match[3]])
 
 
 def spoken(seconds: float) -> str:

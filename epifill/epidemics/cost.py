@@ -1,12 +1,15 @@
 """Rough running times, which only decide how a job is cut into chunks."""
 
+from dataclasses import replace
+
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.endemic import attempts_a_lap, window_for
 from epifill.epidemics.kernels.parameters import disease_at
 from epifill.epidemics.spec import Point
-from epifill.epidemics.timing import timing_of
+from epifill.epidemics.timing import Timing, timing_of
 
 _USUAL_WINDOWS = 6  # of an SIS run: a few to settle, and two to measure
+_ATTEMPTS_AN_INFECTION = 4  # most attempts fall on the same few partners
 # Rough measurements, in seconds.
 _A_RUN, _A_CASE, _A_LINK_IN_A_RUN = 1e-6, 3e-7, 1e-8
 _AN_SIS_EVENT, _A_PERSON_COUNTED = 3e-8, 2e-9
@@ -19,12 +22,22 @@ def seconds_per_run(data: Dataset, point: Point) -> float:
     if point.epidemic.model != "sis":
         return _A_RUN + _A_CASE * people + _A_LINK_IN_A_RUN * len(data.links) * completion(data)
     timing = timing_of(data, point)
+    if point.r0 is not None:
+        point = replace(point, beta=_beta_at_a_guess(point, timing, len(data.roster.present)))
     disease = disease_at(point, timing)
     window = window_for(disease, timing)
     attempts = window.steps / timing.steps * attempts_a_lap(disease, timing) * completion(data)
     restarts = window.steps / disease.infectious.mean
     events, counted = attempts + restarts, window.looks * people
     return _USUAL_WINDOWS * (_AN_SIS_EVENT * events + _A_PERSON_COUNTED * counted)
+
+
+def _beta_at_a_guess(point: Point, timing: Timing, people: int) -> float:
+    """Calibrating would take longer than planning a job should."""
+    period = disease_at(point, timing).infectious.mean
+    contacts = max(2 * timing.contacts / people * period / timing.steps, 1e-9)
+    rate = _ATTEMPTS_AN_INFECTION * (point.r0 or 0) / contacts
+    return rate / timing.resolution if point.epidemic.timing == "continuous" else min(rate, 1.0)
 
 
 def seconds_to_prepare(data: Dataset) -> float:

@@ -30,6 +30,10 @@ class Endemic(BaseModel):
     stationary: bool = Field(description="Whether the runs passed the test for stationarity.")
     p_restarted: float = Field(description="Share of runs that died out while being measured.")
     standard_errors: dict[str, float | None]
+    beta: float | None = Field(default=None, description="As used; a mean, if it was fitted anew.")
+    basic_r0: float | None = Field(
+        default=None, description="Infected by one case spreading alone."
+    )
 
 
 def check_endemic(disease: Disease, timing: Timing) -> None:
@@ -49,10 +53,10 @@ def attempts_a_lap(disease: Disease, timing: Timing) -> float:
 
 
 def window_for(disease: Disease, timing: Timing) -> sis.Window:
-    """Whole laps that cover ten infectious periods, within a bound on the work."""
-    length = timing.steps
+    """Whole cycles of the calendar that cover ten infectious periods, within a bound on work."""
+    length = timing.week.cycle
     wanted = _PERIODS_A_WINDOW * disease.infectious.mean / length
-    affordable = _MOST_ATTEMPTS / max(attempts_a_lap(disease, timing), 1e-9)
+    affordable = _MOST_ATTEMPTS / max(attempts_a_lap(disease, timing) * timing.week.laps, 1e-9)
     steps = max(math.ceil(min(wanted, affordable, _MOST_LAPS)), 1) * length
     looks = max(steps / disease.infectious.mean, _PERIODS_A_WINDOW) * _LOOKS_A_PERIOD
     return sis.Window(float(steps), int(min(looks, _MOST_LOOKS)))
@@ -72,6 +76,8 @@ def endemic_of(tally: Tally) -> Endemic:
     tolerance = max(_DRIFT_ERRORS * drift_error, _DRIFT_SHARE * ill)
     return Endemic(
         people=tally.people,
+        beta=tally.noted("beta"),
+        basic_r0=tally.noted("basic_r0"),
         runs=runs,
         prevalence=ill / tally.people,
         susceptibility=max(means[sis.VARIANCE], 0) / ill,

@@ -22,7 +22,11 @@ class Outcome(BaseModel):
     mean_size: float = Field(description="Mean share of the people who were infected.")
     p_large: float = Field(description="Share of runs above `large_threshold`.")
     mean_large_size: float | None = Field(description="Null when no run was large.")
-    r0: float = Field(description="Mean number infected by the first case.")
+    r0: float = Field(description="Mean number whom the first case reached before anyone else.")
+    beta: float | None = Field(default=None, description="As used; a mean, if it was fitted anew.")
+    basic_r0: float | None = Field(
+        default=None, description="Infected by one case spreading alone."
+    )
     standard_errors: dict[str, float | None] = Field(description="Monte Carlo error of each mean.")
     curve: Curve | None = Field(default=None, description="Cases over time.")
     attack_rates: dict[str, float] | None = Field(default=None, description="By group.")
@@ -50,6 +54,8 @@ def outcome_of(tally: Tally, epidemic: Epidemic, roster: Roster | None = None) -
         {
             "people": tally.people,
             "runs": runs.sum(),
+            "beta": tally.noted("beta"),
+            "basic_r0": tally.noted("basic_r0"),
             "size_counts": tally.size_counts.tolist(),
             "standard_errors": {name: error for name, (_, error) in means.items()},
         }

@@ -30,10 +30,13 @@ P_LARGE = OutcomeMeasure("p_large", "Chance of a large outbreak", "share of runs
 MEAN_LARGE_SIZE = OutcomeMeasure(
     "mean_large_size", "Mean size if large", "share of people", "arcsine"
 )
-R0 = OutcomeMeasure("r0", "R0", "people", None)
+R0 = OutcomeMeasure("r0", "Infected by the first case", "people", None)
+BASIC_R0 = OutcomeMeasure("basic_r0", "R0", "people", None)
 PREVALENCE = OutcomeMeasure("prevalence", "Prevalence", "share of people", "arcsine")
 
-MEASURES = {one.name: one for one in (MEAN_SIZE, P_LARGE, MEAN_LARGE_SIZE, R0, PREVALENCE)}
+MEASURES = {
+    one.name: one for one in (MEAN_SIZE, P_LARGE, MEAN_LARGE_SIZE, R0, BASIC_R0, PREVALENCE)
+}
 WITH_INTERVALS = tuple(one for one in MEASURES.values() if one.scale)
 
 

@@ -1,61 +1,63 @@
 """Runs epidemics on one record."""
 
+import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from epifill.base.errors import InputError
 from epifill.base.seeds import Seed
-from epifill.base.units import spoken
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
-from epifill.epidemics.endemic import check_endemic, window_for
-from epifill.epidemics.first_cases import check_first_cases, pool_of
+from epifill.epidemics.basic_r0 import DRAWS, Exposures
+from epifill.epidemics.endemic import window_for
+from epifill.epidemics.first_cases import pool_of
 from epifill.epidemics.kernels import sis_quasi_stationary as sis
-from epifill.epidemics.kernels.catalogue import BIT_PARALLEL, QUASI_STATIONARY, Kernel, kernels_for
+from epifill.epidemics.kernels.catalogue import (
+    BIT_PARALLEL,
+    QUASI_STATIONARY,
+    STAGED,
+    Kernel,
+    kernels_for,
+)
 from epifill.epidemics.kernels.contacts_by_person import Index, index_of
 from epifill.epidemics.kernels.contacts_by_time import Meetings, meetings_of
 from epifill.epidemics.kernels.details import details_for
 from epifill.epidemics.kernels.parameters import disease_at
+from epifill.epidemics.kernels.people import people_at
+from epifill.epidemics.kernels.seir_staged import empty_state, run_staged
 from epifill.epidemics.kernels.sir_bit_parallel import LANES, empty_lanes, run_in_lanes
 from epifill.epidemics.kernels.sir_event_driven import Counts, run_outbreaks, scratch_for
-from epifill.epidemics.spec import Epidemic, Point
+from epifill.epidemics.schedule import Schedule
+from epifill.epidemics.spec import Epidemic, Point, changed
 from epifill.epidemics.tally import Tally
-from epifill.epidemics.timing import timing_of
+from epifill.epidemics.timing import Timing, timing_of
 
 _RUNS_WORTH_A_PILOT = 1000
 _PILOT_RUNS = 24
+_MOST_EXPOSURES_KEPT = 32
 # Measured nanoseconds. The event-driven kernel pays for each case and each of their links; the
 # bit-parallel one for each contact of the record, and for each exposure that fails to infect.
 _NS_A_CASE, _NS_A_LINK, _NS_A_CONTACT, _NS_A_MISS = 100, 20, 3, 8
 
 
-def check(epidemic: Epidemic, data: Dataset) -> None:
-    """Raise `InputError` if this epidemic cannot run on this record."""
-    check_first_cases(epidemic, data.roster)
-    if isinstance(data, Network):
-        if epidemic.timing != "continuous" or not epidemic.loop or epidemic.start_time:
-            raise InputError(
-                "A static dataset has no times, so its timing is continuous, with no `loop` or "
-                "`start_time` to choose. The survey methods can add `timelines`."
-            )
-    elif (epidemic.start_time or 0) >= data.duration:
-        raise InputError(
-            f"start_time counts from the start of the record, which lasts "
-            f"{spoken(data.duration)}; give a shorter one."
-        )
-    kernels_for(epidemic, data)
-    if epidemic.model == "sis":
-        for point in epidemic.points():
-            timing = timing_of(data, point)
-            check_endemic(disease_at(point, timing), timing)
-
-
 class Simulator:
-    """A record made ready to simulate on. Only its observed people take part."""
+    """A record made ready to simulate on. Only its observed people take part.
 
-    def __init__(self, data: Dataset, planned_runs: int = _RUNS_WORTH_A_PILOT) -> None:
+    `applied` is the schedule that made the record, if it is the chosen days of another.
+    """
+
+    def __init__(
+        self,
+        data: Dataset,
+        planned_runs: int = _RUNS_WORTH_A_PILOT,
+        draws: int = DRAWS,
+        applied: Schedule | None = None,
+    ) -> None:
         self._data, self._planned_runs = data, planned_runs
+        self._draws, self._applied = draws, applied
+        self._on_calendars: dict[object, Simulator] = {}
+        self._exposures: dict[object, tuple[Epidemic, Exposures]] = {}
 
     @cached_property
     def index(self) -> Index:
@@ -65,9 +67,48 @@ class Simulator:
     def meetings(self) -> Meetings:
         return meetings_of(self._data)
 
+    def timing(self, point: Point) -> Timing:
+        own = self._on_the_calendar_of(point)
+        return timing_of(own._data, point, own._applied)
+
+    def exposures(self, point: Point) -> Exposures:
+        """What links beta and R0 here. The points of a sweep that share their periods share it."""
+        # Holding the epidemic keeps its id from being used again.
+        key = id(point.epidemic), point.mu, point.period
+        if key not in self._exposures:
+            if len(self._exposures) >= _MOST_EXPOSURES_KEPT:
+                self._exposures.popitem()
+            data = self._on_the_calendar_of(point)._data
+            found = Exposures(data, point, self.timing(point), self._draws)
+            self._exposures[key] = point.epidemic, found
+        return self._exposures[key][1]
+
+    def calibrated(self, point: Point) -> Point:
+        """With the beta that gives its `r0` on this record, unless it has a beta already."""
+        if point.r0 is None or not math.isnan(point.beta):
+            return point
+        return replace(point, beta=self.exposures(point).fit(point.r0).beta)
+
     def run(self, point: Point, seed: Seed, runs: range, batch: int = 0) -> Tally:
         """Run k depends on `seed` and k alone, however the runs are split into ranges."""
-        roster, timing, epidemic = self._data.roster, timing_of(self._data, point), point.epidemic
+        return self._on_the_calendar_of(point)._run(self.calibrated(point), seed, runs, batch)
+
+    def _on_the_calendar_of(self, point: Point) -> "Simulator":
+        calendar, schedule, data = point.epidemic.calendar_or_default, point.schedule, self._data
+        if self._applied or calendar == "record":
+            return self
+        key = schedule, str(calendar)
+        if key not in self._on_calendars:
+            if not (schedule and schedule.fits(data)):
+                if isinstance(data, Network) or len(data) == 0:
+                    return self
+                schedule = Schedule.of(calendar, data)
+            days = schedule.applied_to(data)
+            self._on_calendars[key] = Simulator(days, self._planned_runs, self._draws, schedule)
+        return self._on_calendars[key]
+
+    def _run(self, point: Point, seed: Seed, runs: range, batch: int) -> Tally:
+        roster, timing, epidemic = self._data.roster, self.timing(point), point.epidemic
         size, people, disease = len(roster), len(roster.present), disease_at(point, timing)
         which = pool_of(epidemic, self._data), seed.key(), (runs.start, runs.stop)
         sizes = np.zeros(people + 1, np.int64)
@@ -81,6 +122,9 @@ class Simulator:
         details = details_for(epidemic, disease, timing, size, people)
         if kernel is BIT_PARALLEL:
             run_in_lanes(self.meetings, disease, *which, empty_lanes(size), counts, details)
+        elif kernel is STAGED:
+            differences, state = people_at(point, roster, timing), empty_state(self.index)
+            run_staged(self.index, disease, differences, *which, state, counts, details)
         else:
             run_outbreaks(self.index, disease, *which, scratch_for(self.index), counts, details)
         tally = Tally.of(people, batch, **counts._asdict())
@@ -112,6 +156,6 @@ class Simulator:
             return False
         pilot = Simulator(data, planned_runs=0)
         pilot.index = self.index
-        sizes = pilot.run(point.changed(details=[]), Seed(0), range(_PILOT_RUNS)).size_counts
+        sizes = pilot.run(changed([point], details=[])[0], Seed(0), range(_PILOT_RUNS)).size_counts
         cases = sizes @ np.arange(len(sizes)) / _PILOT_RUNS
         return bool(nanoseconds_saved_a_case * cases > nanoseconds_a_pass)

@@ -25,9 +25,23 @@ class Tally:
 
     @classmethod
     def total(cls, tallies: Sequence[Self]) -> Self:
-        names = tallies[0].tables
-        tables = {name: _summed([tally.tables[name] for tally in tallies]) for name in names}
+        names = dict.fromkeys(name for tally in tallies for name in tally.tables)
+        tables = {
+            name: _summed([tally.tables[name] for tally in tallies if name in tally.tables])
+            for name in names
+        }
         return cls(tallies[0].people, tables)
+
+    def note(self, batch: int, **values: float) -> None:
+        """Keep numbers that hold for a whole batch. Do it in only one of the batch's tallies."""
+        self.tables.update({name: np.array([[batch, 0, v]], float) for name, v in values.items()})
+
+    def noted(self, name: str) -> float | None:
+        """The mean over the batches of a number kept by `note`."""
+        values = self.tables[name][:, 2] if name in self.tables else np.zeros(0)
+        if len(values) == 0:
+            return None
+        return float(values[0] + np.mean(np.subtract(values, values[0])))  # exact if all agree
 
     def columns(self, name: str) -> tuple[Ints, Ints, Floats]:
         batch, entry, sums = self.tables[name].T

@@ -34,4 +34,4 @@ class EpidemicJob(BaseJob):
         return self
 
 
-EXAMPLE_EPIDEMIC: dict[str, Any] = {"model": "sir", "beta": 0.0004, "infectious_period": "3d"}
+EXAMPLE_EPIDEMIC: dict[str, Any] = {"disease": "influenza", "r0": 1.5}

@@ -1,6 +1,6 @@
 """An estimate for one size of the population: the surrogates, the intervals and the back-test."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -11,12 +11,13 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
+from epifill.epidemics.calendar_warnings import static_warnings
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
+from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
 from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.surrogate_draws import draw_surrogate, implied_missing_seconds
-from epifill.studies.static_warnings import static_warnings
 from epifill.studies.uncertainty import intervals
 from epifill.studies.uncertainty.backtest import Backtest, Backtesting
 from epifill.surrogates.auto import Auto
@@ -66,12 +67,13 @@ class Correction:
         self,
         name: str,
         spec: CorrectingJob,
+        points: Sequence[Point],
         data: Dataset,
         population: Population | None,
         aids: Aids,
     ) -> None:
         self._name, self._spec, self._seed = name, spec, Seed(spec.seed)
-        self._points = spec.epidemic.points()
+        self._points = points
         self.whole, self._assumed = with_population(data, population)
         self.builder = spec.method.fit(self.whole, aids)
         method = self.builder.method
@@ -86,10 +88,11 @@ class Correction:
     def series(self) -> Iterator[Series]:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
         surrogates = min(spec.surrogates, spec.runs)
-        yield Series(name, whole, points, spec.runs, surrogates, self._surrogates(self.builder))
+        draw = self._surrogates(self.builder)
+        yield Series(name, whole, points, spec.runs, surrogates, draw, share_a_beta=True)
         each = _runs_a_resample(spec)
         if self._with_intervals:
-            points = [point.changed(details=[]) for point in points]
+            points = changed(points, details=[])
 
             def resample(k: int) -> tuple[Dataset, Tree]:
                 return intervals.resample(whole, spec.epidemic, self._seed.at("resample", k)), {}

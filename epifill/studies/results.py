@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, PrivateAttr
 
 from epifill.base.errors import InputError, kind_of, quoted, suggestion
 from epifill.contacts.statistics import ContactMatrices
+from epifill.epidemics.setting import Setting
 from epifill.files.summary import Summary
 from epifill.studies.tables import DETAIL_TABLES, LabelledOutcome, Row, outcome_rows
 from epifill.studies.thresholds import Threshold
@@ -83,7 +84,7 @@ class BaseResult(BaseModel):
             hint = suggestion(name, ["outcomes", *DETAIL_TABLES])
             raise InputError(f"A result has no table {quoted(name)}; {hint}")
         detail, rows_of = DETAIL_TABLES[name]
-        rows = [one.labels | row for one in self.outcomes() for row in rows_of(one.outcome)]
+        rows = [one.cells | row for one in self.outcomes() for row in rows_of(one.outcome)]
         if not rows:
             raise InputError(
                 f'This result has no {name}: run an outbreak model with details=["{detail}"].'
@@ -119,3 +120,6 @@ class BaseResult(BaseModel):
 
 class EpidemicResult(BaseResult):
     thresholds: list[Threshold] = Field(description="For SIS swept over beta.")
+    setting: Setting | None = Field(
+        default=None, description="The record, calendar and disease as understood."
+    )

@@ -21,9 +21,21 @@ class LabelledOutcome(NamedTuple):
     outcome: AnyOutcome | None
     extra: Mapping[str, Any] = MappingProxyType({})
 
+    @property
+    def cells(self) -> Row:
+        """The labels as cells. An outcome has an `r0` of its own, so that asked for is renamed."""
+        return {"asked_r0" if name == "r0" else name: value for name, value in self.labels.items()}
+
 
 def outcome_rows(outcomes: Iterable[LabelledOutcome]) -> list[Row]:
-    return [{**one.labels, **_outcome_cells(one.outcome), **one.extra} for one in outcomes]
+    rows, last = [], []
+    for one in outcomes:
+        rows.append({**one.cells, **_outcome_cells(one.outcome), **one.extra})
+        spread = one.outcome and {"beta": one.outcome.beta, "basic_r0": one.outcome.basic_r0}
+        last.append({name: value for name, value in (spread or {}).items() if value is not None})
+    # These go last, since scripts may count on the places of the other columns.
+    blank = dict.fromkeys(name for row in rows for name in row)
+    return [blank | row | more for row, more in zip(rows, last, strict=True)]
 
 
 def interval_cells(intervals: Intervals | None) -> Row:

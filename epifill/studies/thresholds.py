@@ -8,6 +8,8 @@ from pydantic import BaseModel, Field
 from epifill.epidemics.endemic import Endemic, threshold
 from epifill.epidemics.outcome import AnyOutcome
 
+_SPREAD = ("beta", "r0")
+
 Found = tuple[str, dict[str, float], AnyOutcome | None]
 """A series, the parameters of a point, and the outcome there."""
 
@@ -25,8 +27,12 @@ def thresholds_of(outcomes: Iterable[Found]) -> tuple[list[Threshold], list[str]
     drifting = 0
     for series, parameters, outcome in outcomes:
         if isinstance(outcome, Endemic):
-            others = tuple((name, value) for name, value in parameters.items() if name != "beta")
-            curves[series, others][parameters["beta"]] = outcome.susceptibility
+            others = tuple(
+                (name, value) for name, value in parameters.items() if name not in _SPREAD
+            )
+            curves[series, others][parameters.get("beta", outcome.beta or 0.0)] = (
+                outcome.susceptibility
+            )
             drifting += not outcome.stationary
     found = [
         Threshold(series=series, parameters=dict(others), beta=threshold([*c], [*c.values()]))

@@ -19,6 +19,7 @@ def warm_up() -> Iterator[object]:
         "backtest": False,
     }
     yield simulate(school, epidemic=epidemic, runs=1)
+    yield simulate(school, epidemic={"disease": "covid", "r0": 1.5}, runs=1)
     for method in ("transplant", "wst", "w"):
         yield estimate(school, epidemic=epidemic, method=method, **small)
     yield simulate(school, epidemic=epidemic | {"model": "sis"}, runs=1)

@@ -4,11 +4,13 @@ import pytest
 
 import epifill
 from epifill.contacts.dataset import aggregated
+from epifill.epidemics.checks import check
 from epifill.epidemics.kernels import catalogue
-from epifill.epidemics.simulator import Simulator, check
+from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
 
 EXTRAS = [{}, {"horizon": "2d"}, {"details": ["curve"]}, {"first_cases": 2}, {"start_time": 40}]
+EXTRAS += [{"immune": 0.5}, {"calendar": "daily"}, {"calendar": "record", "susceptibility": 2}]
 
 
 def possible_epidemics(data):
@@ -17,7 +19,7 @@ def possible_epidemics(data):
     for model, timing, loop, extra in product(models, timings, (True, False), EXTRAS):
         try:
             epidemic = Epidemic(beta=0.5, mu=1e-5, timing=timing, loop=loop, **model, **extra)
-            check(epidemic, data)
+            check(epidemic.points(), data)
         except epifill.InputError:
             continue
         yield epidemic
@@ -46,7 +48,7 @@ def test_a_new_field_is_refused_until_a_kernel_declares_it(school, monkeypatch):
     (unused,), (used,) = WithWaning(**likely).points(), WithWaning(waning=1, **likely).points()
     assert Simulator(school).kernel_for(unused) is catalogue.BIT_PARALLEL
     with pytest.raises(epifill.InputError, match="waning"):
-        check(used.epidemic, school)
+        check([used], school)
     taught = catalogue.EVENT_DRIVEN._replace(supports=catalogue.EVENT_DRIVEN.supports | {"waning"})
     monkeypatch.setattr(catalogue, "KERNELS", (catalogue.BIT_PARALLEL, taught))
     assert Simulator(school).kernel_for(used) is taught

@@ -11,7 +11,7 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
 from epifill.epidemics.spec import Epidemic
 
-_STATIC = "static data"
+_STATIC, _CALENDAR = "static data", "calendar"
 _CHOICES = ("model", "timing", "loop")
 
 
@@ -25,19 +25,23 @@ def _kernel(name: str, *features: str) -> Kernel:
 
 
 _EVERY_KERNEL = (
-    *("beta", "mu", "infectious_period", "timing per_contact", "timing discrete"),
+    *("beta", "r0", "mu", "infectious_period", "timing per_contact", "timing discrete"),
     *("first_case", "first_group", "first_cases", "start_time", "large_threshold", "curve_until"),
 )
 _OUTBREAKS = ("model sir", "model si", "loop false", "horizon", "details")
 _CONTINUOUS = ("timing continuous", "loop true", _STATIC)
+_SEIR = (*_OUTBREAKS, *_CONTINUOUS, "model seir", "latent_period")
+_REAL_LIFE = (
+    *(_CALENDAR, "disease", "age", "introductions_every", "immune", "susceptibility"),
+    *("infectiousness", "presymptomatic_period", "symptomatic_share", "silent_infectiousness"),
+)
 
 BIT_PARALLEL = _kernel("bit-parallel SIR", *_OUTBREAKS)
-EVENT_DRIVEN = _kernel(
-    "event-driven SEIR", *_OUTBREAKS, *_CONTINUOUS, "model seir", "latent_period"
-)
-QUASI_STATIONARY = _kernel("quasi-stationary SIS", *_CONTINUOUS, "model sis")
+EVENT_DRIVEN = _kernel("event-driven SEIR", *_SEIR)
+STAGED = _kernel("staged SEIR", *_SEIR, *_REAL_LIFE)
+QUASI_STATIONARY = _kernel("quasi-stationary SIS", *_CONTINUOUS, "model sis", _CALENDAR)
 
-KERNELS = (BIT_PARALLEL, EVENT_DRIVEN, QUASI_STATIONARY)
+KERNELS = (BIT_PARALLEL, EVENT_DRIVEN, STAGED, QUASI_STATIONARY)
 """The more special, and so the quicker, first."""
 
 
@@ -45,7 +49,10 @@ def features_of(epidemic: Epidemic, data: Dataset) -> set[str]:
     fields = type(epidemic).model_fields
     given = {name for name, value in epidemic if value != fields[name].default} - {*_CHOICES}
     choices = {f"{name} {str(getattr(epidemic, name)).lower()}" for name in _CHOICES}
-    return given | choices | ({_STATIC} if isinstance(data, Network) else set())
+    if isinstance(data, Network):
+        return given - {_CALENDAR} | choices | {_STATIC}
+    on_a_calendar = epidemic.calendar_or_default != "record"
+    return given - {_CALENDAR} | choices | ({_CALENDAR} if on_a_calendar else set())
 
 
 def kernels_for(epidemic: Epidemic, data: Dataset) -> list[Kernel]:
@@ -56,6 +63,6 @@ def kernels_for(epidemic: Epidemic, data: Dataset) -> list[Kernel]:
     model = f"model {epidemic.model}"
     lacking = min((features - one.supports for one in KERNELS if model in one.supports), key=len)
     raise InputError(
-        f"No kernel can run the {model} with {' and '.join(sorted(lacking))} and the rest of this "
-        "epidemic; leave that out, or choose another model."
+        f"No kernel can run the {model} with {' and '.join(sorted(lacking))}; leave that "
+        "out, or choose another model."
     )

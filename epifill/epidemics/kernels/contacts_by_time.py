@@ -13,6 +13,7 @@ from epifill.contacts.static import Network
 from epifill.epidemics.kernels.contacts_by_person import in_time_order
 from epifill.epidemics.kernels.parameters import Disease
 from epifill.epidemics.kernels.record_repeats import divide
+from epifill.epidemics.kernels.week import to_calendar_time
 
 BATCH = 64
 ATTEMPT = np.dtype([("time", float), ("position", float), ("one", np.uint32), ("other", np.uint32)])
@@ -84,6 +85,9 @@ def draw_attempts(meetings: Meetings, disease: Disease, attempts: Attempts, rng:
         contact = meetings.contacts[np.uint64(attempt["position"])]
         attempt["one"], attempt["other"] = contact["first"], contact["second"]
         attempt["time"] += contact["step"] + disease.stepped
+    if disease.week.day:
+        for attempt in attempts.batch:
+            attempt["time"] = to_calendar_time(disease.week, attempt["time"])
 
 
 @inlined

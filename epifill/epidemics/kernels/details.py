@@ -70,8 +70,8 @@ def _curve_steps(epidemic: Epidemic, disease: Disease, timing: Timing) -> float:
         return min(disease.horizon, timing.steps - max(disease.start, 0))
     if disease.horizon < math.inf:
         return disease.horizon
-    generation = disease.latent.mean + disease.infectious.mean
-    return _GENERATIONS_SHOWN * (generation if generation < 1e15 else timing.steps) * 1.0
+    generation = disease.latent.mean + disease.presymptomatic.mean + disease.infectious.mean
+    return _GENERATIONS_SHOWN * (generation if generation < 1e15 else timing.week.cycle)
 
 
 @hot_kernel

@@ -6,7 +6,9 @@ from typing import NamedTuple
 from epifill.base.compiled import inlined
 from epifill.base.draws import Stream, uniform
 from epifill.epidemics.kernels.periods import NO_TIME, Law, law_of, memoryless
-from epifill.epidemics.spec import Point, as_period
+from epifill.epidemics.kernels.week import Week
+from epifill.epidemics.period import Period, as_period
+from epifill.epidemics.spec import Point
 from epifill.epidemics.timing import Timing
 
 ANY_TIME = -1.0
@@ -18,18 +20,20 @@ class Disease(NamedTuple):
     """Attempts to infect form a Poisson process along contacts, `gap` contacts apart on average.
 
     If `stepped`, an attempt takes effect at the end of its step, too late to be passed on in it.
-    With more than `contacts_worth_a_tie` contacts for each link, a case goes link by link.
+    With more than `attempts_worth_a_tie` attempts for each link, a case goes link by link.
     """
 
     gap: float
-    contacts_worth_a_tie: float
+    attempts_worth_a_tie: float
     stepped: bool
     latent: Law
+    presymptomatic: Law
     infectious: Law
     loop: bool
     first_cases: int
     start: float
     horizon: float
+    week: Week
 
 
 def disease_at(point: Point, timing: Timing) -> Disease:
@@ -45,26 +49,33 @@ def disease_at(point: Point, timing: Timing) -> Disease:
         )
     else:
         infectious = law_of(point.period, step, whole_steps=discrete)
-    latent = NO_TIME
-    if epidemic.latent_period is not None:
-        latent = law_of(as_period(epidemic.latent_period), step, whole_steps=discrete)
-    start = ANY_TIME if epidemic.start_time is None else epidemic.start_time / step
+
+    def stage(period: float | Period | None) -> Law:
+        return NO_TIME if period is None else law_of(as_period(period), step, whole_steps=discrete)
+
+    start = ANY_TIME
+    if epidemic.start_time is not None:
+        start = timing.opening + epidemic.start_time / step
+    if discrete and not (start == ANY_TIME and timing.week.day):
+        start = float(math.floor(max(start, 0)))
     return Disease(
         gap=gap,
-        contacts_worth_a_tie=_ATTEMPTS_WORTH_A_TIE * (gap + stepped / 2),
+        attempts_worth_a_tie=_ATTEMPTS_WORTH_A_TIE,
         stepped=stepped,
-        latent=latent,
+        latent=stage(epidemic.latent_period),
+        presymptomatic=stage(epidemic.presymptomatic_period),
         infectious=infectious,
         loop=bool(epidemic.loop),
         first_cases=epidemic.cases_at_start,
-        start=float(math.floor(max(start, 0))) if discrete else start,
+        start=start,
         horizon=(epidemic.horizon or math.inf) / step,
+        week=timing.week,
     )
 
 
 @inlined
-def draw_start(disease: Disease, length: int, rng: Stream) -> float:
-    return uniform(rng) * length if disease.start == ANY_TIME else disease.start
+def draw_start(disease: Disease, rng: Stream) -> float:
+    return uniform(rng) * disease.week.cycle if disease.start == ANY_TIME else disease.start
 
 
 def _inverse(rate: float) -> float:

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaincinv, ndtri
 
+from epifill.base.arrays import Floats
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, exponential, uniform
-from epifill.epidemics.spec import Period
+from epifill.epidemics.period import Period
 
 EXPONENTIAL, GEOMETRIC, FIXED, GAMMA, LOGNORMAL = range(5)
 
@@ -44,6 +46,20 @@ def law_of(period: Period, resolution: float, *, whole_steps: bool) -> Law:
         median, spread = mean / math.sqrt(1 + squared), math.sqrt(math.log1p(squared))
         return Law(LOGNORMAL, mean, median, spread, whole_steps)
     return Law(FIXED, mean, max(math.floor(mean + 0.5), 1.0) * 1.0 if whole_steps else mean)
+
+
+def quantiles_of(law: Law, shares: Floats) -> Floats:
+    """The periods below which these shares of the draws fall."""
+    if law.kind == FIXED:
+        return np.full(len(shares), law.scale)
+    if law.kind < FIXED:
+        steps = -np.log1p(-shares) * law.scale
+        return np.floor(steps) + 1 if law.kind == GEOMETRIC else steps
+    is_gamma = law.kind == GAMMA
+    steps = law.scale * (
+        gammaincinv(law.shape, shares) if is_gamma else np.exp(law.shape * ndtri(shares))
+    )
+    return np.maximum(np.floor(steps + 0.5), 1.0) if law.whole_steps else steps
 
 
 @inlined

@@ -67,7 +67,7 @@ def run_in_lanes(
             person["susceptible"], person["spreading"] = ~_NONE, _NONE
         for lane in range(used):
             start_run(state.rng[lane], key, first_run + lane)
-            _begin(disease, meetings.length, pool, state, lane)
+            _begin(disease, pool, state, lane)
         _pass_over(meetings, disease, state)
         for lane in range(used):
             counts.sizes[min(state.lanes[lane]["size"], len(counts.sizes) - 1)] += 1
@@ -78,9 +78,9 @@ def run_in_lanes(
 
 
 @inlined
-def _begin(disease: Disease, length: int, pool: Ints, state: Lanes, lane: int) -> None:
+def _begin(disease: Disease, pool: Ints, state: Lanes, lane: int) -> None:
     run, rng, bit = state.lanes[lane], state.rng[lane], _ONE << np.uint64(lane)
-    run["start"], run["size"], run["offspring"] = draw_start(disease, length, rng), 0, 0
+    run["start"], run["size"], run["offspring"] = draw_start(disease, rng), 0, 0
     run["misses_left"] = _misses(disease, rng)
     while run["size"] < disease.first_cases:
         case = pick(rng, pool)

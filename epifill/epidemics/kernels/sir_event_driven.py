@@ -54,7 +54,7 @@ def run_outbreaks(
     queue, log = scratch.queue, scratch.log
     for run in range(runs[0], runs[1]):
         start_run(scratch.rng, key, run)
-        start = draw_start(disease, index.length, scratch.rng)
+        start = draw_start(disease, scratch.rng)
         size = _outbreak(index, disease, pool, start, scratch)
         if details.wanted:
             add_details(details, log, size, queue.infected_at, start)
@@ -87,9 +87,8 @@ def _outbreak(index: Index, disease: Disease, pool: Ints, start: float, scratch:
         log.cases[size], log.onsets[size], log.recoveries[size] = case, onset, recovery
         size += 1
         if onset < limit:
-            transmit(
-                index, disease, case, onset, min(recovery, limit), queue, scratch.shortlist, rng
-            )
+            end = min(recovery, limit)
+            transmit(index, disease, None, case, onset, end, queue, scratch.shortlist, rng)
         if size == disease.first_cases:
             for slot in range(1, queue.size[0] + 1):
                 scratch.claimed_at[queue.people[slot]] = queue.times[slot]

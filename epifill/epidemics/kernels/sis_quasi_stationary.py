@@ -102,7 +102,7 @@ def run_endemic(
 @hot_kernel
 def begin(meetings: Meetings, disease: Disease, pool: Ints, chain: Chain) -> None:
     progress = chain.progress[0]
-    now = draw_start(disease, meetings.length, chain.rng)
+    now = draw_start(disease, chain.rng)
     for person in range(len(chain.ill_until)):
         chain.ill_until[person] = -1.0
     progress["now"] = progress["last_recovery"] = now

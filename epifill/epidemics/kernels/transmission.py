@@ -4,13 +4,14 @@ A *position* counts contacts along a time-sorted list, with a fraction for the t
 Each way first fills a shortlist without branching, so that its memory reads overlap.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import inlined
-from epifill.base.draws import Stream, exponential
+from epifill.base.draws import Stream, exponential, uniform
 from epifill.base.instructions import prefetch
 from epifill.epidemics.kernels.contacts_by_person import Index, position_after, position_before
 from epifill.epidemics.kernels.infection_queue import Queue, schedule
@@ -43,6 +44,19 @@ class Spell(NamedTuple):
     phase: float
 
 
+class Targets(NamedTuple):
+    """For people who differ: the `rate` on a contact is multiplied by their `susceptibility`.
+
+    `highest` is the most that this gives, and `gap` the spacing of attempts at that. A kernel
+    whose people are all alike passes None, and is compiled without the extra steps.
+    """
+
+    rate: float
+    highest: float
+    gap: float
+    susceptibility: Floats
+
+
 def empty_shortlist(index: Index) -> Shortlist:
     size = int(index.people["ties"].max()) + 64
     return Shortlist(np.zeros(size, np.int64), np.zeros(size), np.zeros(size, np.int64))
@@ -52,6 +66,7 @@ def empty_shortlist(index: Index) -> Shortlist:
 def transmit(
     index: Index,
     disease: Disease,
+    targets: Targets | None,
     case: int,
     onset: float,
     end: float,
@@ -62,13 +77,16 @@ def transmit(
     """Schedule the infections that `case` causes after `onset`, up to and including `end`."""
     person = index.people[case]
     if len(index.shares):
-        _on_static_links(index, disease, person, Spell(onset, end, 0.0, 0.0), queue, shortlist, rng)
+        _on_static_links(
+            index, disease, targets, person, Spell(onset, end, 0.0, 0.0), queue, shortlist, rng
+        )
         return
     lap, phase = divide(onset, index.length)
     spell = Spell(onset, end, lap * index.length, phase)
     # In a short spell most ties are idle, and cost next to nothing.
     busy = min(0.25 + (end - onset) / index.length, 1.0)
-    few = person["ties"] * disease.contacts_worth_a_tie * busy
+    gap = _shortest_gap(disease, targets)
+    few = person["ties"] * (disease.attempts_worth_a_tie * (gap + disease.stepped / 2)) * busy
     if (end - onset) * person["contacts"] <= 2 * few * index.length:
         last_lap, last_phase = divide(min(end, 1e300), index.length)
         begin = position_before(index, person, int(phase))
@@ -76,15 +94,18 @@ def transmit(
             index, person, int(last_phase)
         )
         if stop - begin <= few:
-            _along_contacts(index, disease, person, spell, begin, stop, queue, shortlist, rng)
+            _along_contacts(
+                index, disease, targets, person, spell, begin, stop, queue, shortlist, rng
+            )
             return
-    _link_by_link(index, disease, person, spell, queue, shortlist, rng)
+    _link_by_link(index, disease, targets, person, spell, queue, shortlist, rng)
 
 
 @inlined
 def _on_static_links(
     index: Index,
     disease: Disease,
+    targets: Targets | None,
     person: np.void,
     spell: Spell,
     queue: Queue,
@@ -97,8 +118,9 @@ def _on_static_links(
         found += queue.infected_at[index.ties[np.uint64(k)]["partner"]] > spell.onset
     for k in range(found):
         tie = np.uint64(shortlist.entries[k])
-        time = spell.onset + exponential(rng) * disease.gap / index.shares[tie]
-        kept += _note(shortlist, kept, index.ties[tie]["partner"], time, spell, queue)
+        partner = index.ties[tie]["partner"]
+        wait = exponential(rng) * _gap_to(disease, targets, partner) / index.shares[tie]
+        kept += _note(shortlist, kept, partner, spell.onset + wait, spell, queue)
     _schedule_all(shortlist, kept, queue)
 
 
@@ -106,6 +128,7 @@ def _on_static_links(
 def _along_contacts(
     index: Index,
     disease: Disease,
+    targets: Targets | None,
     person: np.void,
     spell: Spell,
     begin: int,
@@ -118,7 +141,8 @@ def _along_contacts(
 
     All jumps come before any read: on large records, that halves the wait for memory.
     """
-    position, lap_start = begin + exponential(rng) * disease.gap, spell.lap_start
+    gap = _shortest_gap(disease, targets)
+    position, lap_start = begin + exponential(rng) * gap, spell.lap_start
     while position < stop:
         attempts = kept = 0
         while position < stop and attempts < len(shortlist.times):
@@ -133,12 +157,13 @@ def _along_contacts(
                 1.0 if disease.stepped else position - whole
             )
             attempts += 1
-            position = (whole + 1 if disease.stepped else position) + exponential(rng) * disease.gap
+            position = (whole + 1 if disease.stepped else position) + exponential(rng) * gap
         for k in range(attempts):
             contact = index.contacts[np.uint64(shortlist.entries[k])]
             time = shortlist.times[k] + (contact >> index.person_bits)
             partner = contact & ((1 << index.person_bits) - 1)
-            kept += _note(shortlist, kept, partner, time, spell, queue)
+            is_kept = _note(shortlist, kept, partner, time, spell, queue)
+            kept += is_kept & _gets_through(targets, partner, rng)
         _schedule_all(shortlist, kept, queue)
 
 
@@ -146,6 +171,7 @@ def _along_contacts(
 def _link_by_link(
     index: Index,
     disease: Disease,
+    targets: Targets | None,
     person: np.void,
     spell: Spell,
     queue: Queue,
@@ -161,7 +187,7 @@ def _link_by_link(
     for k in range(found):
         tie = index.ties[np.uint64(shortlist.entries[k])]
         passed = contacts_before_slot(index.timelines, tie, slot, 0)
-        positions[k] = passed + exponential(rng) * disease.gap
+        positions[k] = passed + exponential(rng) * _gap_to(disease, targets, tie["partner"])
         shortlist.searches[np.uint64(searches)] = k
         first_step = step_of(index.timelines, tie, passed)
         searches += is_active(tie, slot) & (first_step <= spell.phase)
@@ -209,6 +235,38 @@ def _time_at(index: Index, disease: Disease, tie: np.void, position: float) -> f
         laps, position = (position >= weight) * 2.0, min(position, weight - 1e-6)
     into = 1.0 if disease.stepped else position - np.floor(position)
     return laps * index.length + step_of(index.timelines, tie, int(position)) + into
+
+
+@inlined
+def gap_for(rate: float, stepped: bool) -> float:
+    """The mean number of contacts between attempts, from the rate or the chance on one."""
+    if rate <= 0:
+        return np.inf
+    if not stepped:
+        return 1 / rate
+    return -1 / math.log1p(-rate) if rate < 1 else 0.0
+
+
+@inlined
+def _shortest_gap(disease: Disease, targets: Targets | None) -> float:
+    if targets is None:
+        return disease.gap
+    return targets.gap
+
+
+@inlined
+def _gap_to(disease: Disease, targets: Targets | None, person: int) -> float:
+    if targets is None:
+        return disease.gap
+    return gap_for(targets.rate * targets.susceptibility[np.uint64(person)], disease.stepped)
+
+
+@inlined
+def _gets_through(targets: Targets | None, person: int, rng: Stream) -> bool:
+    """Thin attempts at the highest rate down to this person's."""
+    if targets is None:
+        return True
+    return uniform(rng) * targets.highest < targets.rate * targets.susceptibility[np.uint64(person)]
 
 
 @inlined

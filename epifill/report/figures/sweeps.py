@@ -84,12 +84,11 @@ class Sweep:
             name: [measure.of(point.outcomes.get(name)) for point in points]
             for name in points[0].outcomes
         }
-        bands = {
-            name: list(
-                zip(*(p.intervals[name].of(measure) or (None, None) for p in points), strict=True)
-            )
-            for name in points[0].intervals
-        }
+        bands = {}
+        for name in dict.fromkeys(name for point in points for name in point.intervals):
+            each = (point.intervals.get(name) for point in points)
+            ends = ((one and one.of(measure)) or (None, None) for one in each)
+            bands[name] = list(zip(*ends, strict=True))
         x = [point.parameters.get(self.swept[0], 0) for point in points]
         charts.lines(axes, x, series, bands, marker="o")
         charts.finish(axes, self._axis_names[self.swept[0]], measure.label)
@@ -110,6 +109,7 @@ def _axis_names(epidemic: Epidemic) -> dict[str, str]:
     rate = "per second of contact" if epidemic.timing == "continuous" else "chance per contact"
     return {
         "beta": f"beta ({rate})",
+        "r0": "R0",
         "mu": f"mu (per {'step' if epidemic.timing == 'discrete' else 'second'})",
         "infectious_period": "Infectious period (seconds)",
         "sd": "Its standard deviation (seconds)",

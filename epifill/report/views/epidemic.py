@@ -6,11 +6,14 @@ from functools import cached_property
 from typing import TypeVar
 
 from epifill.base.units import spoken
+from epifill.epidemics.outcome import AnyOutcome
 from epifill.epidemics.outcome_measures import (
+    BASIC_R0,
     MEAN_SIZE,
     MEASURES,
     P_LARGE,
     PREVALENCE,
+    R0,
     OutcomeMeasure,
 )
 from epifill.report.charts import Figure
@@ -50,7 +53,13 @@ class EpidemicView(ResultView[R, S]):
         return span(self.main_measure.of(point.outcomes[series]) for point in self.sweep.points)
 
     def introduction(self) -> Iterator[str]:
-        epidemic, fixed = self.spec.epidemic, self.sweep.fixed
+        if understood := self.result.setting:
+            yield from (understood.disease, understood.calendar.description)
+            if self.spec.epidemic.calendar_or_default == "auto":
+                yield understood.calendar.reason
+            yield f"Each outcome has {self.runs()}."
+            return
+        epidemic, fixed = self.spec.epidemic, self.sweep.fixed  # a result stored with no setting
         text = f"{epidemic.model.upper()} with {epidemic.timing.replace('_', '-')} timing"
         text += f", {setting(fixed)}" if fixed else ""
         if fixed.get("mu") and epidemic.timing != "discrete":
@@ -80,7 +89,14 @@ class EpidemicView(ResultView[R, S]):
             for measure in (MEASURES[one] for one in outcome.standard_errors):
                 ends = intervals.of(measure) if intervals else None
                 line[measure.label] = amount(measure, measure.of(outcome), ends)
-            yield line
+            yield line | self.spread_cells(outcome)
+
+    def spread_cells(self, outcome: AnyOutcome) -> dict[str, str]:
+        """R0, and beta if that was worked out from it."""
+        cells = (
+            {} if outcome.basic_r0 is None else {BASIC_R0.label: amount(BASIC_R0, outcome.basic_r0)}
+        )
+        return cells | ({} if self.spec.epidemic.r0 is None else {"beta": f"{outcome.beta:.3g}"})
 
     def table_notes(self) -> Iterator[str]:
         for intervals in list(self.sweep.points[0].intervals.values())[:1]:
@@ -91,8 +107,11 @@ class EpidemicView(ResultView[R, S]):
         if self.spec.epidemic.model != "sis":
             large = share(self.spec.epidemic.large_threshold)
             yield f"Sizes are shares of the people, and large is above {large}."
-        if "R0" in self.table().header:
-            yield "R0 is the number that a first case infects."
+        header = self.table().header
+        if BASIC_R0.label in header:
+            yield "R0 is how many one case would infect here if nobody else spread or was immune."
+        if R0.label in header:
+            yield f"{R0.label} leaves out those whom others reach first."
 
     def findings(self) -> Iterator[Paragraph]:
         for one in self.result.thresholds[:_MOST_THRESHOLDS]:
@@ -120,9 +139,20 @@ class EpidemicView(ResultView[R, S]):
 
     def assumptions(self) -> Iterator[str]:
         yield from self.caveats()
+        epidemic = self.spec.epidemic
         yield (
-            "The disease spreads only through the kind of contact that was recorded, and nobody "
-            "is immune at the start or changes their behaviour."
+            "The disease spreads only through the kind of contact that was recorded, so not "
+            "through room air or at home."
         )
-        if self.spec.epidemic.loop:
+        yield from self.behaviour()
+        if epidemic.immune is None:
+            yield "Nobody is immune at the start."
+        if epidemic.loop:
             yield "The recorded days are typical: they repeat for as long as the epidemic lasts."
+
+    def behaviour(self) -> Iterator[str]:
+        yield "Nobody changes their behaviour, or stays at home when ill."
+
+    def sources(self) -> Iterator[str]:
+        if self.result.setting and (source := self.result.setting.source):
+            yield f"{source}, for the values of {self.spec.epidemic.disease}"

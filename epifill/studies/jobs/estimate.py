@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, cast
 
@@ -9,14 +10,15 @@ from pydantic import Field
 
 from epifill.base.arrays import Tree
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.population import Population
+from epifill.contacts.population import Population, with_population
+from epifill.epidemics.checks import check
 from epifill.epidemics.outcome import outcome_of
-from epifill.epidemics.simulator import check
 from epifill.epidemics.spec import Epidemic
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC
 from epifill.studies.correction import CorrectingJob, Correction, EstimatePoint
 from epifill.studies.planning.in_process import run_here, verb
-from epifill.studies.planning.series import Collected, Series, SeriesStudy
+from epifill.studies.planning.series import Collected, Series
+from epifill.studies.planning.series_study import SeriesStudy
 from epifill.studies.planning.study import Finished
 from epifill.studies.planning.surrogate_draws import rehearse
 from epifill.studies.results import EpidemicResult
@@ -118,9 +120,15 @@ class Estimation(SeriesStudy[EstimateSpec]):
     def populations(self) -> list[Population]:
         return self.spec.population.each() if self.spec.population else []
 
+    @cached_property
+    def record(self) -> Dataset:
+        whole, _ = with_population(self.data, next(iter(self.populations()), None))
+        observed = self.spec.method.fit(whole, self.aids).observed
+        return observed(self.seed.generator()) if observed else self.data
+
     def check(self) -> None:
-        observed = next(self._corrections()).builder.observed
-        check(self.spec.epidemic, observed(self.seed.generator()) if observed else self.data)
+        whole = next(self._corrections()).whole
+        check(self.points, self.record, whole.roster)
 
     def plan(self) -> list[list[Tree]]:
         fits = []
@@ -143,7 +151,7 @@ class Estimation(SeriesStudy[EstimateSpec]):
         }
 
     def series(self) -> Iterator[Series]:
-        points, runs = self.spec.epidemic.points(), self.spec.runs
+        points, runs = self.points, self.spec.runs
         for number, correction in enumerate(self._corrections()):
             if number == 0 and (draw := correction.builder.observed):
                 yield Series.drawn("observed", self.data, points, runs, draw, self.seed)
@@ -153,10 +161,10 @@ class Estimation(SeriesStudy[EstimateSpec]):
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
         self._remember(outputs)
-        collected, epidemic = Collected(outputs[len(self._learned) :]), self.spec.epidemic
+        collected, epidemic = Collected(outputs), self.spec.epidemic
         corrections = list(self._corrections())
         roster = corrections[0].whole.roster
-        sweep = range(len(epidemic.points()))
+        sweep = range(len(self.points))
         observed = [outcome_of(collected.tallies["observed", k], epidemic, roster) for k in sweep]
         points: list[EstimatePoint] = []
         warnings: list[str] = []
@@ -180,7 +188,8 @@ class Estimation(SeriesStudy[EstimateSpec]):
             points=points,
             thresholds=thresholds,
             assumptions=largest.assumptions(),
-            warnings=list(dict.fromkeys(warnings + noted)),
+            warnings=self.with_common_warnings(warnings + noted, outcomes),
+            setting=self.setting(),
             provenance=self.provenance(),
         )
         return Finished(result)
@@ -188,4 +197,6 @@ class Estimation(SeriesStudy[EstimateSpec]):
     def _corrections(self) -> Iterator[Correction]:
         for number, population in enumerate(self.populations() or [None]):
             aids = replace(self.aids, learned=self._learned.get(number))
-            yield Correction(f"corrected/{number}", self.spec, self.data, population, aids)
+            yield Correction(
+                f"corrected/{number}", self.spec, self.points, self.data, population, aids
+            )

@@ -12,15 +12,16 @@ from epifill.base.errors import InputError, ReconstructionError
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import observed_part
 from epifill.contacts.static import Network
+from epifill.epidemics.checks import check, check_sample
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
-from epifill.epidemics.simulator import check
 from epifill.epidemics.spec import Epidemic
 from epifill.loss.base import Loss
 from epifill.loss.people import RemovePeople
 from epifill.loss.registry import AnyLoss
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC, EpidemicJob, Level, Runs
 from epifill.studies.planning.in_process import run_here, verb
-from epifill.studies.planning.series import Collected, Series, SeriesStudy
+from epifill.studies.planning.series import Collected, Series
+from epifill.studies.planning.series_study import SeriesStudy
 from epifill.studies.planning.study import Finished
 from epifill.studies.results import EpidemicResult
 from epifill.studies.tables import LabelledOutcome
@@ -34,7 +35,6 @@ from epifill.surrogates.registry import AnyMethod
 from epifill.surrogates.transplant.method import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
-_ANYONE = {"first_case": None, "first_group": None}
 _CENTRED = (Auto(), Transplant())
 
 
@@ -162,7 +162,6 @@ class Experiment(SeriesStudy[ExperimentSpec]):
 
     def __init__(self, spec: ExperimentSpec, data: Dataset, aids: Aids) -> None:
         super().__init__(spec, data, aids)
-        self.points = spec.epidemic.points()
         self.methods = labelled(spec.methods)
         self._fit_seconds: dict[tuple[int, str], float] = {}  # known only while planning
         self.with_intervals = [
@@ -179,14 +178,18 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             data = observed_part(step.apply(data, self.seed.at("prepare", number).generator()))
         return data
 
+    @cached_property
+    def record(self) -> Dataset:
+        return self.truth
+
     def check(self) -> None:
         if self.truth.duration is None:
             raise InputError("The truth needs contact times; upload a static list with `duration`.")
-        check(self.spec.epidemic, self.truth)
+        check(self.points, self.truth, self.data.roster)
         for number, loss in enumerate(self.spec.losses):
             loss.check(self.truth)
             sample = sample_of(self.truth, loss, self.seed.at(number), 0)
-            check(self.spec.epidemic.model_copy(update=_ANYONE), sample)
+            check_sample(self.points, sample)
             for label, method in self.methods.items():
                 with suppress(ReconstructionError):  # that is scored; any other fault is the spec's
                     if learning := method.fit(sample, self.aids).learning:
@@ -215,12 +218,14 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             )
             for k, point in enumerate(self.points)
         ]
-        thresholds, warnings = thresholds_of(found for p in points for found in _outcomes(p))
+        outcomes = [found for point in points for found in _outcomes(point)]
+        thresholds, warnings = thresholds_of(outcomes)
         warnings += [text for step in (*spec.prepare, *spec.losses) for text in step.warnings()]
         result = ExperimentResult(
             points=points,
             thresholds=thresholds,
-            warnings=list(dict.fromkeys(warnings)),
+            warnings=self.with_common_warnings(warnings, outcomes),
+            setting=self.setting(),
             provenance=self.provenance(),
         )
         return Finished(result)

@@ -10,15 +10,16 @@ from epifill.base.errors import InputError
 from epifill.base.spec import DatasetId
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
+from epifill.epidemics.calendar_warnings import static_warnings
+from epifill.epidemics.checks import check
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
-from epifill.epidemics.simulator import check
 from epifill.epidemics.spec import Epidemic
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC, EpidemicJob
 from epifill.studies.planning.in_process import run_here, verb
-from epifill.studies.planning.series import Collected, Series, SeriesStudy
+from epifill.studies.planning.series import Collected, Series
+from epifill.studies.planning.series_study import SeriesStudy
 from epifill.studies.planning.study import Finished
 from epifill.studies.results import EpidemicResult
-from epifill.studies.static_warnings import static_warnings
 from epifill.studies.tables import LabelledOutcome
 from epifill.studies.thresholds import thresholds_of
 from epifill.surrogates.survey.methods import Survey, Weigher
@@ -83,10 +84,11 @@ class Simulation(SeriesStudy[SimulateSpec]):
     spec_type = SimulateSpec
 
     def check(self) -> None:
-        check(self.spec.epidemic, self.data)
+        weigher = self._weigher()
+        check(self.points, weigher.observed(self.seed.generator()) if weigher else self.data)
 
     def series(self) -> Iterator[Series]:
-        points, runs = self.spec.epidemic.points(), self.spec.runs
+        points, runs = self.points, self.spec.runs
         if weigher := self._weigher():
             yield Series.drawn("observed", self.data, points, runs, weigher.observed, self.seed)
         else:
@@ -107,10 +109,11 @@ class Simulation(SeriesStudy[SimulateSpec]):
                 parameters=point.parameters,
                 outcome=outcome_of(tallies["observed", k], epidemic, self.data.roster),
             )
-            for k, point in enumerate(epidemic.points())
+            for k, point in enumerate(self.points)
         ]
-        thresholds, warnings = thresholds_of(("outcome", p.parameters, p.outcome) for p in points)
-        warnings += static_warnings(self.data, epidemic.points())
+        outcomes = [("outcome", point.parameters, point.outcome) for point in points]
+        thresholds, warnings = thresholds_of(outcomes)
+        warnings += static_warnings(self.data, self.points)
         if weigher := self._weigher():
             warnings += weigher.warnings
         if missing := len(self.data.roster.missing):
@@ -119,6 +122,10 @@ class Simulation(SeriesStudy[SimulateSpec]):
                 'a job of kind "estimate" corrects for them.'
             )
         result = SimulateResult(
-            points=points, thresholds=thresholds, warnings=warnings, provenance=self.provenance()
+            points=points,
+            thresholds=thresholds,
+            warnings=self.with_common_warnings(warnings, outcomes),
+            setting=self.setting(),
+            provenance=self.provenance(),
         )
         return Finished(result)

@@ -1,6 +1,7 @@
 """A new dataset from an old one."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self, cast
 
 from pydantic import Field, model_validator
@@ -118,12 +119,13 @@ class Transformation(Study[TransformSpec]):
         for number, step in enumerate(self.spec.steps):
             data, noted = self._apply(number, step, data)
             warnings += noted
-        provenance = self.provenance()
+        warnings = list(dict.fromkeys([*warnings, *self.data.warnings]))
+        data = replace(data, warnings=tuple(warnings))
         result = TransformResult(
             dataset=content_hash(data),
             factorisation=self._factorisation,
             warnings=warnings,
-            provenance=provenance,
+            provenance=self.provenance(),
         )
         return Finished(result, data)
 

@@ -1,38 +1,37 @@
 """A *series* is runs on a list of networks that add up to one outcome at each point of a sweep."""
 
-from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
-from typing import TypeVar
 
 from numpy.random import Generator
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
-from epifill.base.units import HOUR
 from epifill.contacts.dataset import Dataset
+from epifill.epidemics.basic_r0 import DRAWS, DRAWS_ON_ONE_OF_MANY, Fit, shared_beta
 from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
-from epifill.studies.base_specs import EpidemicJob
-from epifill.studies.planning.size import JobSize
-from epifill.studies.planning.study import Study
 
 CHUNK_SECONDS = 2.0
 _DRAWS = 50
-_SECONDS_A_POINT = 2e-4
+_SECONDS_A_POINT, _SECONDS_A_DRAW = 2e-4, 1e-7
+_MOST_NETWORKS_CALIBRATED = 64
+_CALIBRATION_CHUNK_SECONDS = 0.3  # short, as all other chunks wait for these
 
-S = TypeVar("S", bound=EpidemicJob)
 Draw = Callable[[int], tuple[Dataset | None, Tree]]
 """Gives network k, or None if it could not be built, and a report on it."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """`runs` at each point, spread evenly over the networks, which are about as large as `like`."""
+    """`runs` at each point, spread evenly over the networks, which are about as large as `like`.
+
+    A point with an `r0` is calibrated on each network anew, unless they `share_a_beta`.
+    """
 
     name: str
     like: Dataset
@@ -41,6 +40,7 @@ class Series:
     networks: int
     draw: Draw
     fit_seconds: float = 0.0
+    share_a_beta: bool = False
 
     @classmethod
     def on(cls, name: str, data: Dataset, points: Sequence[Point], runs: int) -> "Series":
@@ -57,10 +57,21 @@ class Series:
         seed: Seed,
     ) -> "Series":
         """On many draws of what the data leave open, such as a survey's weights."""
-        networks = min(runs, _DRAWS)
-        return cls(
-            name, like, points, runs, networks, lambda k: (draw(seed.at(name, k).generator()), {})
-        )
+
+        def one(k: int) -> tuple[Dataset, Tree]:
+            return draw(seed.at(name, k).generator()), {}
+
+        return cls(name, like, points, runs, min(runs, _DRAWS), one, share_a_beta=True)
+
+    @property
+    def draws(self) -> int:
+        """How many to use for R0 on each network. The errors of many average out."""
+        return max(DRAWS // self.networks, DRAWS_ON_ONE_OF_MANY)
+
+    @property
+    def seconds_a_point(self) -> float:
+        """On one network, whatever the runs."""
+        return _SECONDS_A_POINT + _SECONDS_A_DRAW * self.draws
 
     def seconds_for_a_network_and_a_run(self) -> tuple[float, float]:
         varied = self.points if self.points[0].epidemic.model == "sis" else self.points[:1]
@@ -72,13 +83,47 @@ class Series:
         prepare, per_run = self.seconds_for_a_network_and_a_run()
         budget = max(CHUNK_SECONDS, 4 * prepare)
         runs_each = -(-self.runs // self.networks)
-        per_point = runs_each * per_run + _SECONDS_A_POINT
+        per_point = runs_each * per_run + self.seconds_a_point
         cuts = product(
             _cut(self.networks, CHUNK_SECONDS / (prepare + len(self.points) * per_point)),
             _cut(len(self.points), budget / per_point),
             _cut(runs_each, budget / per_run),
         )
         return [{"series": self.name, "networks": n, "points": p, "runs": r} for n, p, r in cuts]
+
+    def calibration_blocks(self) -> list[Tree]:
+        """Chunks that fit beta on each network, from which the shared one is worked out."""
+        if not self.share_a_beta or self.points[0].r0 is None or self.networks == 1:
+            return []
+        prepare, _ = self.seconds_for_a_network_and_a_run()
+        networks = min(self.networks, _MOST_NETWORKS_CALIBRATED)
+        each = prepare + len(self.points) * self.seconds_a_point
+        cuts = product(
+            _cut(networks, _CALIBRATION_CHUNK_SECONDS / each),
+            _cut(len(self.points), max(CHUNK_SECONDS, 4 * prepare) / self.seconds_a_point),
+        )
+        return [{"calibrate": self.name, "networks": n, "points": p} for n, p in cuts]
+
+    def calibrate(self, block: Tree) -> Tree:
+        fits = []
+        for batch in range(*block["networks"]):
+            if (data := self.draw(batch)[0]) is not None:
+                simulator = Simulator(data, draws=self.draws)
+                for k in range(*block["points"]):
+                    point = self.points[k]
+                    fits.append([k, *simulator.exposures(point).fit(point.r0 or 0)])
+        return {"calibrate": self.name, "fits": fits}
+
+    def with_shared_betas(self, block: Tree, earlier: Sequence[Tree]) -> "Series":
+        """For the points of this block, from the outputs of `calibrate`."""
+        fits = defaultdict(list)
+        for output in earlier:
+            for k, *fit in output["fits"] if output.get("calibrate") == self.name else ():
+                fits[k].append(Fit(*fit))
+        points = list(self.points)
+        for k in fits.keys() & range(*block["points"]):
+            points[k] = replace(points[k], beta=shared_beta(fits[k], points[k].r0 or 0))
+        return replace(self, points=points)
 
     def run(self, block: Tree, seed: Seed) -> Tree:
         tallies, reports = defaultdict(list), []
@@ -90,10 +135,14 @@ class Series:
             if data is None:
                 continue
             runs = range(block["runs"][0], min(block["runs"][1], share + (batch < extra)))
-            simulator = Simulator(data, planned_runs=share * len(self.points))
+            simulator = Simulator(data, share * len(self.points), self.draws)
             for k in range(*block["points"]):
+                point = simulator.calibrated(self.points[k])
                 # Points share their streams, so a sweep is smooth and equals its single points.
-                tallies[k].append(simulator.run(self.points[k], seed.at(batch), runs, batch))
+                tallies[k].append(tally := simulator.run(point, seed.at(batch), runs, batch))
+                if runs.start == 0:
+                    r0 = simulator.exposures(point).r0(point.beta)
+                    tally.note(batch, beta=point.beta, basic_r0=r0)
         totals = [{"point": k, **vars(Tally.total(parts))} for k, parts in tallies.items()]
         return {"series": self.name, "tallies": totals, "reports": reports}
 
@@ -104,7 +153,7 @@ class Collected:
     def __init__(self, outputs: Iterable[Tree]) -> None:
         parts: dict[tuple[str, int], list[Tally]] = defaultdict(list)
         self.reports: dict[str, list[Tree]] = defaultdict(list)
-        for output in outputs:
+        for output in (output for output in outputs if "series" in output):
             self.reports[output["series"]] += output["reports"]
             for entry in output["tallies"]:
                 tallies = parts[output["series"], entry["point"]]
@@ -112,38 +161,6 @@ class Collected:
                 if len(tallies) > 64:
                     tallies[:] = [Tally.total(tallies)]
         self.tallies = {key: Tally.total(tallies) for key, tallies in parts.items()}
-
-
-class SeriesStudy(Study[S]):
-    """A study that only has to list its series, and read their tallies."""
-
-    @abstractmethod
-    def series(self) -> Iterable[Series]: ...
-
-    def size_of_networks(self) -> JobSize:
-        size = super().size_of_networks()
-        size.points = len(self.spec.epidemic.points()) * max(len(self.populations()), 1)
-        size.result_values = size.points * size.people
-        return size
-
-    def size(self) -> JobSize:
-        size = self.size_of_networks().model_copy(update={"result_values": 0})
-        for series in self.series():
-            prepare, per_run = series.seconds_for_a_network_and_a_run()
-            points = len(series.points)
-            size.networks += series.networks
-            size.runs += series.runs * points
-            size.result_values += points * (len(series.like.roster) + series.networks)
-            seconds = series.networks * (prepare + points * _SECONDS_A_POINT)
-            size.core_hours += (seconds + series.runs * points * per_run) / HOUR
-        return size
-
-    def plan(self) -> list[list[Tree]]:
-        return [[block for series in self.series() for block in series.blocks()]]
-
-    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
-        series = next(one for one in self.series() if one.name == work["series"])
-        return series.run(work, self.seed.at("runs", series.name))
 
 
 def _cut(count: int, most: float) -> Iterator[list[int]]:

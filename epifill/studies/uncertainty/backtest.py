@@ -9,7 +9,7 @@ from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import observed_part
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
-from epifill.epidemics.spec import Point
+from epifill.epidemics.spec import Point, changed
 from epifill.loss.people import RemovePeople
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.uncertainty.scores import Score, score_of, trial
@@ -43,9 +43,7 @@ class Backtesting:
         self._loss = RemovePeople(fraction=hidden)
         # Among the observed alone the epidemic may fizzle out, which any method would recover.
         factor = (everyone - 1) / max(observed - 1, 1)
-        self._points = [
-            point.scaled(factor).changed(details=[], first_case=None) for point in points
-        ]
+        self._points = changed([p.scaled(factor) for p in points], details=[], first_case=None)
 
     @cached_property
     def _known(self) -> Dataset:

@@ -10,7 +10,7 @@ from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
-from epifill.epidemics.spec import Point
+from epifill.epidemics.spec import Point, changed
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
 from epifill.studies.planning.series import Collected, Series
@@ -28,7 +28,7 @@ class Coverage:
         self, name: str, truth: Dataset, loss: Loss, points: Sequence[Point], seed: Seed
     ) -> None:
         self._name, self._truth, self._seed = name, truth, seed
-        self._points = [point.changed(details=[]) for point in points]
+        self._points = changed(points, details=[])
         self._sample = lru_cache(1)(lambda repeat: sample_of(truth, loss, seed, repeat))
 
     @property
