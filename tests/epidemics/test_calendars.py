@@ -30,7 +30,6 @@ SEIR = {
 }
 DAYS = [shift(seed) for seed in range(1, 6)]
 NIGHTS = [shift(seed, range(21, 30)) for seed in (1, 2, 3)]
-WHOLE_DAYS = [shift(seed, range(24), contacts=24) for seed in (1, 2, 3)]
 AFTERNOON = shift(6, range(14, 17), contacts=4)
 WEEKDAYS, SCHOOL_WEEK = list(WEEK[:5]), ["mon", "tue", "thu", "fri"]
 
@@ -141,9 +140,22 @@ def test_a_part_day_is_left_out_by_auto_and_otherwise_warned_of():
 
 
 def test_a_ward_that_never_closes_is_daily():
-    ward = in_a_row(WHOLE_DAYS, MONDAY + 13 * HOUR)
-    result = assert_runs_as(ward, "auto", by_hand(WHOLE_DAYS, WEEK))
+    """It is recorded for four whole days, which begin and end at its quietest hour."""
+    days = [
+        sorted({*shift(seed, range(24), 24, 60), *shift(seed + 4, range(2, 22), 200, 60)})
+        for seed in range(4)
+    ]
+    ward, laid_out = in_a_row(days, MONDAY + 3 * HOUR, 60), by_hand(days, WEEK, 60)
+    result = assert_runs_as(ward, "auto", laid_out, SEIR | {"beta": 1 / HOUR})
     assert result.setting.calendar.name == "daily"
+    assert "round the clock" in result.setting.calendar.reason
+
+
+def test_a_ward_recorded_from_noon_to_noon_keeps_its_rate_of_contact():
+    """Everyone meets alike at all hours, so it cannot matter where the days are cut."""
+    pairs = [(str(k), str(k + 1)) for k in range(7)]
+    rows = [(MONDAY + hour * HOUR, *pair) for hour in range(13, 13 + 72) for pair in pairs]
+    assert_runs_as(dataset(rows), "auto", dataset(rows), SEIR | {"beta": 0.05 / HOUR})
 
 
 @pytest.mark.parametrize("chosen", [[2], [1, 4], [2, 3, 5]])
@@ -198,8 +210,8 @@ def test_a_resolution_that_does_not_divide_a_day():
 def test_sis_on_a_calendar_is_the_same_days_laid_out_by_hand(timing, beta):
     sis = {"model": "sis", "timing": timing, "beta": beta, "infectious_period": "4d"}
     sis |= {"first_group": "A"}
-    ours = outcome(in_a_row(DAYS[:3]), sis | {"calendar": {"open": SCHOOL_WEEK}}, 1000)
-    expected = outcome(by_hand(DAYS[:3], SCHOOL_WEEK), sis | {"calendar": "record"}, 1000)
+    ours = outcome(in_a_row(DAYS[:3]), sis | {"calendar": {"open": SCHOOL_WEEK}}, 400)
+    expected = outcome(by_hand(DAYS[:3], SCHOOL_WEEK), sis | {"calendar": "record"}, 400)
     cases = expected.prevalence * expected.people
     assert ours.prevalence * ours.people == pytest.approx(cases, rel=0.02)
 

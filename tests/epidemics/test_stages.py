@@ -61,6 +61,13 @@ def test_each_feature_agrees_with_the_oracle(data, name, beta):
     assert_agrees_with_the_oracle(data, epidemic, runs=1000)
 
 
+@pytest.mark.parametrize("name", FEATURES)
+def test_the_comparison_notices_a_feature_that_is_left_out(name):
+    plain = SEIR | {"beta": LOW, "calendar": "weekdays"}
+    with pytest.raises(AssertionError):
+        assert_agrees_with_the_oracle(OFFICE, plain | FEATURES[name], runs=1000, asked=plain)
+
+
 def random_combination(seed):
     rng, epidemic = random.Random(seed), dict(SEIR)
     for feature in [*rng.sample(list(FEATURES.values()), 4), rng.choice(FURTHER_FEATURES)]:

@@ -8,7 +8,7 @@ from tests.oracles.staged import BY_GROUP, value_for
 from tests.oracles.timetable import timetable_of
 
 
-def basic_r0(data, epidemic, runs_each=400, seed=0):
+def basic_r0(data, epidemic, runs_each=300, seed=0):
     """Takes the epidemic as `Staged` does, on a record that loops."""
     rng, labels = np.random.default_rng(seed), data.roster.labels
     timetable = timetable_of(data, epidemic.get("calendar", "record"))

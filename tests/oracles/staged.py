@@ -56,6 +56,8 @@ class Staged:
         for begin, contacts in self.timetable.from_time(run.start, self.loop):
             if begin >= run.end or self.is_over(run, begin):
                 break
+            if not self.could_spread(run, begin, contacts):
+                continue
             for time, source, target, luck in self.attempts(run, begin, contacts):
                 self.introduce_until(run, time)
                 self.judge(run, time, source, target, luck)
@@ -94,6 +96,17 @@ class Staged:
 
     def is_over(self, run, time):
         return not run.introductions and all(case.recovered < time for case in run.cases.values())
+
+    def could_spread(self, run, begin, contacts):
+        """Only saves time: nothing happens in a slot with no case and no introduction due."""
+        end = begin + self.timetable.step
+        if run.introductions and run.introductions[0] < end:
+            return True
+        for i, j, _ in contacts:
+            for case in (run.cases.get(i), run.cases.get(j)):
+                if case and case.presymptomatic < end and case.recovered >= begin:
+                    return True
+        return False
 
     def is_susceptible(self, run, person):
         return person not in run.cases and person not in run.immune
