@@ -1,58 +1,37 @@
 """`epifill estimate` and `submit`."""
 
-import json
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from app.commands.job_options import (
+    READABLE,
+    AsJson,
+    Delivery,
+    Key,
+    People,
+    Reading,
+    Report,
+    correction_fields,
+    epidemic_fields,
+    upload_fields,
+)
+from app.commands.option_groups import with_options
 from app.commands.running import private_server
+from app.commands.values import json_object
 from epifill.base.errors import InputError, quoted
 
-READABLE: Any = {"exists": True, "dir_okay": False}
-
-People = Annotated[Path | None, typer.Option(help="Everyone's ID and group.", **READABLE)]
-Server = Annotated[str | None, typer.Option(help="A running service. Without it, all runs here.")]
-Key = Annotated[str | None, typer.Option(envvar="EPIFILL_API_KEY", help="For --server.")]
-Report = Annotated[Path | None, typer.Option(help="Write the HTML report here.", dir_okay=False)]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
-Reading = Annotated[list[str] | None, typer.Option("--read", help="As in --read columns=i,j,t.")]
+Fields = dict[str, Any]
 
 
-def estimate(
-    contacts: Annotated[
-        list[Path], typer.Argument(help="One contact file, or several.", **READABLE)
-    ],
-    beta: Annotated[list[float], typer.Option(help="Per second of contact. Repeat it to sweep.")],
-    infectious_period: Annotated[str | None, typer.Option(help="The mean, such as 3d.")] = None,
-    mu: Annotated[float | None, typer.Option(help="Or recoveries per second.")] = None,
-    people: People = None,
-    population: Annotated[int | None, typer.Option(help="Everyone, observed or not.")] = None,
-    outages: Annotated[Path | None, typer.Option(help="When sensors were off.", **READABLE)] = None,
-    model: Annotated[str, typer.Option(help="sir, seir, si or sis.")] = "sir",
-    latent_period: Annotated[str | None, typer.Option(help="For seir.")] = None,
-    method: Annotated[str, typer.Option(help="A name, or JSON with options.")] = "auto",
-    runs: int | None = None,
-    seed: int | None = None,
-    read: Reading = None,
-    report: Report = None,
-    as_json: AsJson = False,
-    server: Server = None,
-    key: Key = None,
-) -> None:
+@with_options(
+    upload=upload_fields, epidemic=epidemic_fields, correction=correction_fields, delivery=Delivery
+)
+def estimate(upload: Fields, epidemic: Fields, correction: Fields, delivery: Delivery) -> None:
     """Estimate the risk in the whole population from incomplete contacts."""
-    periods = {"infectious_period": infectious_period, "latent_period": latent_period}
-    spec = {
-        "kind": "estimate",
-        "epidemic": _given({"model": model, "beta": beta, "mu": mu, **periods}),
-        "population": None if population is None else {"total": population},
-        "method": _parsed(method, "--method") if method.startswith("{") else method,
-        "runs": runs,
-        "seed": seed,
-    }
-    files = _given({"contacts": contacts, "people": people, "outages": outages})
-    _run(_given(spec), files | _options(read), report, as_json, server, key)
+    _run({"kind": "estimate", "epidemic": epidemic, **correction}, upload, delivery)
 
 
 def submit(
@@ -68,31 +47,28 @@ def submit(
     key: Key = None,
 ) -> None:
     """Run any job spec: on a service, or with --contacts and no --server, here."""
-    files = _given({"contacts": contacts, "people": people}) | _options(read) if contacts else {}
+    upload = upload_fields(contacts, people, read=read) if contacts else {}
     server = server or (None if contacts else "http://127.0.0.1:8000")
-    _run(_parsed(spec.read().lstrip("\ufeff"), "The spec"), files, report, as_json, server, key)
+    fields = json_object(spec.read().lstrip("\ufeff"), "The spec")
+    _run(fields, upload, Delivery(report, as_json, server, key))
 
 
-def _run(
-    spec: dict[str, Any],
-    upload: dict[str, Any],
-    report: Path | None,
-    as_json: bool,
-    server: str | None,
-    key: str | None,
-) -> None:
+def _run(spec: Fields, upload: Fields, delivery: Delivery) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
     from app.commands.printing import print_result
     from epifill.client.http import Client
 
+    report, server = delivery.report, delivery.server
     if report and not report.resolve().parent.is_dir():
         raise InputError(f"There is no folder {quoted(report.parent)} for the report.")
+    if upload:
+        _check_before_reading(spec)
     notes = Console(stderr=True, markup=False, highlight=False, emoji=False)
     with ExitStack() as stack:
         url = server or stack.enter_context(private_server())
-        client = stack.enter_context(Client(url, key if server else None))
+        client = stack.enter_context(Client(url, delivery.key if server else None))
         if upload:
             dataset = client.upload(**upload)
             notes.print(f"Read {dataset.people:,} people and {dataset.links:,} links.")
@@ -108,7 +84,7 @@ def _run(
                 client.cancel(job)
                 raise
         result = client.result(job)
-        if as_json:
+        if delivery.as_json:
             typer.echo(result.model_dump_json())
         else:
             print_result(result)
@@ -117,19 +93,16 @@ def _run(
             notes.print(f"The report is in {report}")
 
 
-def _given(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value is not None}
+def _check_before_reading(spec: Fields) -> None:
+    """A slip in the spec should not cost the wait for a large file."""
+    from pydantic import ValidationError
 
+    from epifill.base.spec import explain
+    from epifill.studies.specs import JOB_SPEC
 
-def _options(pairs: list[str] | None) -> dict[str, str]:
-    return {name: value for name, _, value in (pair.partition("=") for pair in pairs or ())}
-
-
-def _parsed(text: str, what: str) -> dict[str, Any]:
     try:
-        parsed = json.loads(text)
-    except ValueError as error:
-        raise InputError(f"{what} is not valid JSON: {error}.") from None
-    if not isinstance(parsed, dict):
-        raise InputError(f"{what} must be a JSON object.")
-    return parsed
+        JOB_SPEC.validate_python(spec | {"dataset": "not yet read"})
+    except ValidationError as error:
+        # Each path begins with the kind of job, which is no field.
+        errors = [{**one, "loc": one["loc"][1:]} for one in error.errors()]
+        raise InputError(explain(errors)) from None

@@ -1,0 +1,105 @@
+"""The groups of options that the commands which run a job share, through `with_options`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app.commands.values import by_group, calendar_of, given, json_object, number_or_text
+
+READABLE: Any = {"exists": True, "dir_okay": False}
+
+People = Annotated[Path | None, typer.Option(help="Everyone's ID and group.", **READABLE)]
+Reading = Annotated[list[str] | None, typer.Option("--read", help="As in --read columns=i,j,t.")]
+Key = Annotated[str | None, typer.Option(envvar="EPIFILL_API_KEY", help="For --server.")]
+Report = Annotated[Path | None, typer.Option(help="Write the HTML report here.", dir_okay=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
+
+
+def _of_the_epidemic(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Epidemic")
+
+
+def upload_fields(
+    contacts: Annotated[
+        list[Path], typer.Argument(help="One contact file, or several.", **READABLE)
+    ],
+    people: People = None,
+    outages: Annotated[Path | None, typer.Option(help="When sensors were off.", **READABLE)] = None,
+    read: Reading = None,
+) -> dict[str, Any]:
+    options = {name: value for name, _, value in (pair.partition("=") for pair in read or ())}
+    return given(contacts=contacts, people=people, outages=outages) | options
+
+
+def epidemic_fields(
+    disease: Annotated[str | None, _of_the_epidemic("covid, omicron or influenza.")] = None,
+    r0: Annotated[
+        list[float] | None, _of_the_epidemic("How many one case infects here. Repeat it to sweep.")
+    ] = None,
+    calendar: Annotated[
+        str | None,
+        _of_the_epidemic("auto, weekdays, daily, record, open days as in mon,tue,fri, or JSON."),
+    ] = None,
+    age: Annotated[
+        list[str] | None,
+        _of_the_epidemic("adult, adolescent or child. Repeat it for groups.", "[GROUP=]AGE"),
+    ] = None,
+    immune: Annotated[
+        list[str] | None,
+        _of_the_epidemic("Such as 0.3 or 30%. Repeat it for groups.", "[GROUP=]SHARE"),
+    ] = None,
+    horizon: Annotated[str | None, _of_the_epidemic("Count cases this long, such as 60d.")] = None,
+    beta: Annotated[
+        list[str] | None,
+        _of_the_epidemic("In place of --r0: per second of contact, or as in 0.02/min.", "RATE"),
+    ] = None,
+    infectious_period: Annotated[str | None, _of_the_epidemic("The mean, such as 3d.")] = None,
+    mu: Annotated[
+        str | None, _of_the_epidemic("Or recoveries per second, or as in 0.33/d.", "RATE")
+    ] = None,
+    model: Annotated[
+        str | None, _of_the_epidemic("sir, seir, si or sis. Default: seir for a disease, else sir.")
+    ] = None,
+    latent_period: Annotated[str | None, _of_the_epidemic("For seir.")] = None,
+) -> dict[str, Any]:
+    return given(
+        disease=disease,
+        r0=r0 or None,
+        calendar=None if calendar is None else calendar_of(calendar),
+        age=by_group(age, "--age"),
+        immune=by_group(immune, "--immune"),
+        horizon=horizon,
+        beta=[number_or_text(one) for one in beta] if beta else None,
+        infectious_period=infectious_period,
+        mu=None if mu is None else number_or_text(mu),
+        model=model,
+        latent_period=latent_period,
+    )
+
+
+def correction_fields(
+    population: Annotated[int | None, typer.Option(help="Everyone, observed or not.")] = None,
+    method: Annotated[str, typer.Option(help="A name, or JSON with options.")] = "auto",
+    runs: Annotated[int | None, typer.Option(help="Epidemics for each outcome.")] = None,
+    seed: Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")] = None,
+) -> dict[str, Any]:
+    return given(
+        population=None if population is None else {"total": population},
+        method=json_object(method, "--method") if method.startswith("{") else method,
+        runs=runs,
+        seed=seed,
+    )
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where a job runs, and what becomes of its result."""
+
+    report: Report = None
+    as_json: AsJson = False
+    server: Annotated[
+        str | None, typer.Option(help="A running service. Without it, all runs here.")
+    ] = None
+    key: Key = None
