@@ -56,13 +56,13 @@ def _of_the_loop(data: Contacts, points: Sequence[Point]) -> Iterator[str]:
     if factor >= _FACTOR_WORTH_A_WARNING:
         dropped = "its last night" + " and a weekend" * (real.name == "weekdays")
         yield (
-            f"{repeats}, without {dropped}. That overstates the risk: contacts are {factor:.2g} "
+            f"{repeats}, without {dropped}. That overstates the risk: contacts are {factor:.1f} "
             f"times more frequent {advice}"
         )
     elif factor <= 1 / _FACTOR_WORTH_A_WARNING:
         yield (
             f"{repeats}, with its empty days. That may understate the risk: contacts are "
-            f"{1 / factor:.2g} times less frequent {advice}"
+            f"{1 / factor:.1f} times less frequent {advice}"
         )
 
 

@@ -28,7 +28,7 @@ def unit_warnings(data: Dataset, points: Sequence[Point]) -> Iterator[str]:
     for name, seconds in _durations(epidemic):
         if 0 < seconds < shortest:
             yield (
-                f"`{name}` is {seconds:g} seconds, since a bare number counts seconds; "
+                f"`{name}` is {seconds:g} seconds. A bare number counts seconds; "
                 f'did you mean {seconds:g}d? Write "{seconds:g}d" or "{seconds:g}h".'
             )
     mu = max(as_list(epidemic.mu or 0.0))

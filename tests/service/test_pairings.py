@@ -24,6 +24,11 @@ EPIDEMICS = [
     RATES | {"timing": "per_contact", "mu": [0, 1e-4], "beta": [0.1, 1]},
     RATES | {"timing": "discrete", "beta": 0.3, "first_group": "class-1"},
     {"model": "si", "beta": 1e-3, "horizon": "1d", "first_case": "p01"},
+    {"disease": "covid", "r0": [0, 1.5], "age": {"class-1": "child"}, "details": ["curve"]},
+    {"disease": "influenza", "r0": 2, "immune": 0.3, "introductions_every": "7d", "horizon": "30d"},
+    {"disease": "omicron", "beta": 0.05, "timing": "per_contact", "calendar": {"open": ["tue"]}},
+    {"r0": 1.5, "mu": "0.5/d", "model": "sis", "calendar": "daily"},
+    RATES | {"calendar": "weekdays", "susceptibility": {"class-1": 0}, "start_time": "1d"},
 ]
 METHODS = [
     *("auto", "transplant", "0", "w", "ws", "wt", "wst", "survey"),
