@@ -8,9 +8,11 @@ from rich.table import Table
 
 import epifill
 from epifill.base.errors import EpifillError
+from epifill.contacts.dataset import Dataset
 from epifill.files import writers
 
-EPIDEMIC = {"model": "sir", "beta": 0.0004, "infectious_period": "3d"}
+DISEASE = {"disease": "influenza", "calendar": "weekdays"}
+R0 = 2
 
 
 def run_demo(url: str) -> None:
@@ -19,29 +21,37 @@ def run_demo(url: str) -> None:
     sample = epifill.transform(school, steps=[{"op": "remove_people", "fraction": 0.4}], seed=1)
     everyone, observed = len(school.roster), len(sample.roster.present)
     console.print(f"A synthetic school of {everyone} people, of whom {observed} wore a sensor.")
+    console.print(f"Influenza arrives, with an R0 of {R0} in school, which opens Monday to Friday.")
     console.print("Estimating (the first start compiles the kernels)...")
+    epidemic = DISEASE | {"r0": R0}
     with httpx.Client(base_url=url, timeout=90, trust_env=False) as client:
         files = {
             "contacts": b"".join(writers.contacts_text(sample)),
             "people": writers.people_text(sample.roster),
         }
         upload = client.post("/v1/datasets", files=files, data={"name": "Synthetic school"})
-        spec = {"kind": "estimate", "dataset": _body(upload)["id"], "epidemic": EPIDEMIC, "seed": 1}
+        spec = {"kind": "estimate", "dataset": _body(upload)["id"], "epidemic": epidemic, "seed": 1}
         job = _body(client.post("/v1/jobs", json=spec))
         while job["status"] in ("queued", "running"):
             job = _body(client.get(f"/v1/jobs/{job['id']}", params={"wait": 60}))
         point = _body(client.get(f"/v1/jobs/{job['id']}/result"))["points"][0]
-    truth = epifill.simulate(school, epidemic=EPIDEMIC, seed=1).points[0].outcome.model_dump()
-    table = Table("risk", "people", "chance of a large outbreak", "mean size")
+    same_beta = DISEASE | {"beta": point["corrected"]["beta"]}
+    table = Table("risk", "people", "R0", "chance of a large outbreak", "mean size")
     for name, outcome in (
-        ("observed", point["observed"]),
+        ("observed, same beta", _simulated(sample, same_beta)),
+        ("observed, same R0", point["observed"]),
         ("corrected", point["corrected"]),
-        ("true", truth),
+        ("true", _simulated(school, epidemic)),
     ):
-        table.add_row(
-            name, str(outcome["people"]), f"{outcome['p_large']:.0%}", f"{outcome['mean_size']:.0%}"
-        )
+        shares = (f"{outcome[measure]:.0%}" for measure in ("p_large", "mean_size"))
+        table.add_row(name, str(outcome["people"]), f"{outcome['basic_r0']:.1f}", *shares)
     console.print(table)
+    low, high = point["intervals"]["p_large"]
+    console.print(f"The 90% interval of the corrected chance is {low:.0%} to {high:.0%}.")
+
+
+def _simulated(data: Dataset, epidemic: dict[str, Any]) -> dict[str, Any]:
+    return epifill.simulate(data, epidemic=epidemic, seed=1).points[0].outcome.model_dump()
 
 
 def _body(response: httpx.Response) -> Any:

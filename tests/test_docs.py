@@ -32,8 +32,9 @@ def blocks(page, language):
 def test_examples_run(page, api, data_folder, tmp_path, monkeypatch):
     if not (shutil.which("curl") and shutil.which("jq")):
         unavailable("needs curl and jq")
-    for file in (*(data_folder / "InVS13").iterdir(), *(data_folder / "Thiers13").iterdir()):
-        (tmp_path / file.name).symlink_to(file.resolve())
+    for name in ("InVS13", "LyonSchool", "Thiers13"):
+        for file in (data_folder / name).iterdir():
+            (tmp_path / file.name).symlink_to(file.resolve())
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
 

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 import epifill
 from tests.support.http import files_of
 from tests.support.processes import Server, Worker
@@ -12,16 +14,20 @@ SPEC = {
     "surrogates": 7,
     "seed": 11,
 }
+COVID = {"disease": "covid", "age": "child", "r0": [1.5, 3], "immune": {"class-1": 0.3}}
 
 
-def test_every_mode_gives_the_same_numbers(api, sample, cluster_environment, tmp_path):
+@pytest.mark.parametrize(
+    "spec", [SPEC, SPEC | {"epidemic": COVID, "runs": 5000}], ids=["given beta", "fitted beta"]
+)
+def test_every_mode_gives_the_same_numbers(spec, api, sample, cluster_environment, tmp_path):
     def points(api):
-        return api.run(kind="estimate", dataset=api.upload(sample)["id"], **SPEC)["points"]
+        return api.run(kind="estimate", dataset=api.upload(sample)["id"], **spec)["points"]
 
     embedded = points(api)
     for part, content in files_of(sample).items():
         (tmp_path / part).write_bytes(content)
-    in_library = epifill.estimate(epifill.read(tmp_path / "contacts", tmp_path / "people"), **SPEC)
+    in_library = epifill.estimate(epifill.read(tmp_path / "contacts", tmp_path / "people"), **spec)
     assert in_library.model_dump(mode="json")["points"] == embedded
     with Worker(tmp_path, cluster_environment), Server(tmp_path, cluster_environment) as server:
         assert points(server.api) == embedded
@@ -33,5 +39,5 @@ def test_every_mode_gives_the_same_numbers(api, sample, cluster_environment, tmp
 def test_the_demo_prints_both_risks_and_leaves_nothing(tmp_path):
     command = [sys.executable, "-m", "app", "demo", "--exit"]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert all(word in printed.stdout for word in ("synthetic", "observed", "corrected", "%"))
+    assert all(word in printed.stdout for word in ("Influenza", "observed", "corrected", "%"))
     assert list(tmp_path.iterdir()) == []
