@@ -1,8 +1,8 @@
 """Epidemic risk from incomplete contact data.
 
 `read` makes a dataset from files, tables or a graph. `estimate` fills its gaps and gives the risk
-of an `Epidemic`; `simulate`, `experiment` and `transform` are the other verbs. `Client` does the
-same on a server. See docs/python.md.
+of an `Epidemic`; `compare` weighs policies against it. `simulate`, `experiment` and `transform`
+are the other verbs, and `Client` does the same on a server. See docs/python.md.
 
 The names in `__all__` are the library's public surface; everything else may change.
 They load on first use, so that importing the package stays instant.
@@ -27,12 +27,15 @@ if TYPE_CHECKING:
     from epifill.contacts.temporal import Contacts as Contacts
     from epifill.epidemics.calendar import Calendar as Calendar
     from epifill.epidemics.endemic import Endemic as Endemic
+    from epifill.epidemics.measures.registry import *  # noqa: F403
     from epifill.epidemics.outcome import Outcome as Outcome
     from epifill.epidemics.outcome_measures import Intervals as Intervals
     from epifill.epidemics.period import Period as Period
     from epifill.epidemics.spec import Epidemic as Epidemic
     from epifill.files.reading import read as read
     from epifill.loss.registry import *  # noqa: F403
+    from epifill.studies.jobs.compare import CompareResult as CompareResult
+    from epifill.studies.jobs.compare import compare as compare
     from epifill.studies.jobs.estimate import EstimateResult as EstimateResult
     from epifill.studies.jobs.estimate import estimate as estimate
     from epifill.studies.jobs.experiment import ExperimentResult as ExperimentResult
@@ -58,13 +61,14 @@ _HOMES = {
     "epidemics.period": ["Period"],
     "epidemics.calendar": ["Calendar"],
     "files.reading": ["read"],
+    "studies.jobs.compare": ["CompareResult", "compare"],
     "studies.jobs.estimate": ["EstimateResult", "estimate"],
     "studies.jobs.experiment": ["ExperimentResult", "experiment"],
     "studies.jobs.simulate": ["SimulateResult", "simulate"],
     "studies.jobs.transform": ["Reconstruct", "TransformResult", "transform"],
 }
 # All the names in the `__all__` of these are public too.
-_REGISTRIES = ("surrogates.registry", "loss.registry")
+_REGISTRIES = ("surrogates.registry", "loss.registry", "epidemics.measures.registry")
 
 
 def _public_names() -> dict[str, str]:

@@ -11,6 +11,8 @@ from epifill.studies.results import BaseResult
 def print_result(result: BaseResult) -> None:
     console, view = Console(markup=False, highlight=False, emoji=False), view_of(result)
     console.print(view.headline(), style="bold")
+    for sentence in view.lead():
+        console.print(sentence)
     console.print(" ".join(view.introduction()))
     header, rows = view.table()
     if rows:

@@ -51,6 +51,18 @@ def start_run(stream: Stream, key: np.uint64, run: int) -> None:
 
 
 @inlined
+def key_for(key: np.uint64, purpose: int) -> np.uint64:
+    """A key of its own for one purpose, person or day. It may also start a stream."""
+    return _mix(key + np.uint64(purpose + 1) * _GOLDEN)
+
+
+@inlined
+def uniform_for(key: np.uint64, purpose: int) -> float:
+    """A draw that does not depend on what else was drawn, so that two runs can share it."""
+    return _unit(key_for(key, purpose))
+
+
+@inlined
 def _word(stream: Stream) -> np.uint64:
     stream[0] += _GOLDEN
     return _mix(stream[0])

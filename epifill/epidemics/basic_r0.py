@@ -65,6 +65,7 @@ class Exposures:
         self._weights: Floats = np.zeros(0)
         self._contacts: Floats = np.zeros((2, 0))
         self._rates = self._contacts
+        self._fits: dict[float, Fit] = {}
         if data.weights.sum() > 0:
             self._sample(data, point, timing, _evenly_spread(draws))
 
@@ -84,7 +85,11 @@ class Exposures:
 
     def fit(self, r0: float) -> Fit:
         """The beta for this R0; if that is out of reach, for nearly the most that is not."""
-        wanted = min(r0, _NEARLY_ALL * self.most)
+        if r0 not in self._fits:
+            self._fits[r0] = self._solved(min(r0, _NEARLY_ALL * self.most))
+        return self._fits[r0]
+
+    def _solved(self, wanted: float) -> Fit:
         if wanted == 0:
             return Fit(0.0, 0.0, 1.0)
         # R0 is concave in beta, so its slope at 0 gives too small a beta.

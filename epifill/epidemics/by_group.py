@@ -71,3 +71,11 @@ def in_words(given: object, default: object) -> str:
         return one(default if given is None else given)
     named = [f"{one(value)} in {name}" for name, value in given.items() if name != OTHERS]
     return ", ".join([*named, f"{'otherwise ' * bool(named)}{one(given.get(OTHERS, default))}"])
+
+
+def percentages(given: float | Mapping[str, float], default: float) -> str:
+    def one(share: float) -> str:
+        return f"{share * 100:.3g}%"
+
+    shown = {n: one(v) for n, v in given.items()} if isinstance(given, Mapping) else one(given)
+    return in_words(shown, one(default))

@@ -78,7 +78,7 @@ def _check_times(points: Sequence[Point], data: Dataset) -> None:
             f"start_time counts from the start of the record, {what} {spoken(lasts)}; give a "
             "shorter one."
         )
-    kernels_for(epidemic, data)
+    kernels_for(points[0], data)
 
 
 def _check_reach(point: Point, simulator: Simulator) -> None:

@@ -1,16 +1,22 @@
 """Rough running times, which only decide how a job is cut into chunks."""
 
+import math
 from dataclasses import replace
 
+from epifill.base.units import DAY
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.endemic import attempts_a_lap, window_for
 from epifill.epidemics.kernels.parameters import disease_at
+from epifill.epidemics.kernels.people import rate_on_a_contact
 from epifill.epidemics.spec import Point
 from epifill.epidemics.timing import Timing, timing_of
 
 _USUAL_WINDOWS = 6  # of an SIS run: a few to settle, and two to measure
 _ATTEMPTS_AN_INFECTION = 4  # most attempts fall on the same few partners
+_GENERATIONS = 12  # of an outbreak with no horizon
 # Rough measurements, in seconds.
+_A_MORNING, _A_PERSON_ON_A_MORNING, _A_DAY_OF_A_CASE, _A_VISIT = 2e-8, 2e-10, 1e-8, 1e-8
 _A_RUN, _A_CASE, _A_LINK_IN_A_RUN = 1e-6, 3e-7, 1e-8
 _AN_SIS_EVENT, _A_PERSON_COUNTED = 3e-8, 2e-9
 _A_SURROGATE, _A_CONTACT_BUILT, _A_LINK_BUILT = 1e-3, 5e-8, 5e-7
@@ -20,7 +26,8 @@ def seconds_per_run(data: Dataset, point: Point) -> float:
     """For an epidemic that reaches everyone, once the missing people are filled in."""
     people = len(data.roster)
     if point.epidemic.model != "sis":
-        return _A_RUN + _A_CASE * people + _A_LINK_IN_A_RUN * len(data.links) * completion(data)
+        outbreak = _A_RUN + _A_CASE * people + _A_LINK_IN_A_RUN * len(data.links) * completion(data)
+        return outbreak if point.measures is None else outbreak + _seconds_for_measures(data, point)
     timing = timing_of(data, point)
     if point.r0 is not None:
         point = replace(point, beta=_beta_at_a_guess(point, timing, len(data.roster.present)))
@@ -30,6 +37,25 @@ def seconds_per_run(data: Dataset, point: Point) -> float:
     restarts = window.steps / disease.infectious.mean
     events, counted = attempts + restarts, window.looks * people
     return _USUAL_WINDOWS * (_AN_SIS_EVENT * events + _A_PERSON_COUNTED * counted)
+
+
+def _seconds_for_measures(data: Dataset, point: Point) -> float:
+    """That kernel lives through every day, and may visit each contact of an infectious case."""
+    epidemic, timing, people = point.epidemic, timing_of(data, point), len(data.roster)
+    infectious = disease_at(replace(point, beta=0.0), timing).infectious.mean * timing.resolution
+    course = point.earlier_seconds + infectious
+    lasts = min(
+        epidemic.horizon or _GENERATIONS * course, math.inf if epidemic.loop else data.duration or 0
+    )
+    ill = min(course, lasts)
+    visits = 2 * len(data.links) * ill / DAY
+    if isinstance(data, Contacts):
+        beta = point.beta if point.r0 is None else _beta_at_a_guess(point, timing, people)
+        chance = min(rate_on_a_contact(beta, epidemic, timing), 1.0)
+        visits = 2 * len(data) * ill / data.duration * chance
+    rules = 1 + len(point.measures or ())
+    days = lasts / DAY * rules * (_A_MORNING + _A_PERSON_ON_A_MORNING * people)
+    return days + _A_DAY_OF_A_CASE * people * ill / DAY + _A_VISIT * visits * completion(data)
 
 
 def _beta_at_a_guess(point: Point, timing: Timing, people: int) -> float:

@@ -20,6 +20,7 @@ class Outcome(BaseModel):
     runs: int = Field(description="How many epidemics were simulated.")
     size_counts: list[int] = Field(description="Entry k: the runs that reached k people.")
     mean_size: float = Field(description="Mean share of the people who were infected.")
+    median_size: float | None = Field(default=None, description="The median of that share.")
     p_large: float = Field(description="Share of runs above `large_threshold`.")
     mean_large_size: float | None = Field(description="Null when no run was large.")
     r0: float = Field(description="Mean number whom the first case reached before anyone else.")
@@ -54,6 +55,7 @@ def outcome_of(tally: Tally, epidemic: Epidemic, roster: Roster | None = None) -
         {
             "people": tally.people,
             "runs": runs.sum(),
+            "median_size": _median(tally.size_counts) / tally.people,
             "beta": tally.noted("beta"),
             "basic_r0": tally.noted("basic_r0"),
             "size_counts": tally.size_counts.tolist(),
@@ -62,6 +64,12 @@ def outcome_of(tally: Tally, epidemic: Epidemic, roster: Roster | None = None) -
         | {name: mean for name, (mean, _) in means.items()}
         | ({} if roster is None else breakdown_of(tally, epidemic, roster))
     )
+
+
+def _median(counts: Ints) -> float:
+    so_far = counts.cumsum()
+    middles = np.searchsorted(so_far, [(so_far[-1] + 1) // 2, so_far[-1] // 2 + 1])
+    return float(middles.mean())
 
 
 def mean_and_error(

@@ -17,8 +17,8 @@ class OutcomeMeasure:
 
     name: str
     label: str
-    unit: Literal["share of people", "share of runs", "people"]
-    scale: Literal["arcsine"] | None
+    unit: Literal["share of people", "share of runs", "share of cases", "people", "days", "tests"]
+    scale: Literal["arcsine", "log of the rest", "square root"] | None
 
     def of(self, outcome: BaseModel | None) -> float | None:
         """Its value in an outcome; None if that kind of outcome has no such measure."""
@@ -33,6 +33,13 @@ MEAN_LARGE_SIZE = OutcomeMeasure(
 R0 = OutcomeMeasure("r0", "Infected by the first case", "people", None)
 BASIC_R0 = OutcomeMeasure("basic_r0", "R0", "people", None)
 PREVALENCE = OutcomeMeasure("prevalence", "Prevalence", "share of people", "arcsine")
+
+# Of a policy, in a comparison.
+REDUCTION = OutcomeMeasure("reduction", "Fewer cases", "share of cases", "log of the rest")
+DAYS_AT_HOME = OutcomeMeasure("days_at_home", "Days at home", "days", "square root")
+TESTS = OutcomeMeasure("tests", "Tests", "tests", "square root")
+REMOTE_DAYS = OutcomeMeasure("remote_days", "Remote days", "days", "square root")
+COSTS = (DAYS_AT_HOME, TESTS, REMOTE_DAYS)
 
 MEASURES = {
     one.name: one for one in (MEAN_SIZE, P_LARGE, MEAN_LARGE_SIZE, R0, BASIC_R0, PREVALENCE)
@@ -51,3 +58,12 @@ class Intervals(BaseModel):
 
     def of(self, measure: OutcomeMeasure) -> Ends | None:
         return getattr(self, measure.name, None)
+
+
+class PolicyIntervals(Intervals):
+    """Also for what a policy averts, against the baseline on the same runs, and what it costs."""
+
+    reduction: Ends | None = None
+    days_at_home: Ends | None = None
+    tests: Ends | None = None
+    remote_days: Ends | None = None

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from epifill.base.arrays import Floats, Ints
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
@@ -17,17 +18,21 @@ from epifill.epidemics.kernels.catalogue import (
     BIT_PARALLEL,
     QUASI_STATIONARY,
     STAGED,
+    WITH_MEASURES,
     Kernel,
     kernels_for,
 )
 from epifill.epidemics.kernels.contacts_by_person import Index, index_of
 from epifill.epidemics.kernels.contacts_by_time import Meetings, meetings_of
-from epifill.epidemics.kernels.details import details_for
+from epifill.epidemics.kernels.details import Details, details_for
 from epifill.epidemics.kernels.parameters import disease_at
 from epifill.epidemics.kernels.people import people_at
 from epifill.epidemics.kernels.seir_staged import empty_state, run_staged
+from epifill.epidemics.kernels.seir_with_measures.days import TOTALS, run_with_measures
+from epifill.epidemics.kernels.seir_with_measures.state import state_for_measures
 from epifill.epidemics.kernels.sir_bit_parallel import LANES, empty_lanes, run_in_lanes
 from epifill.epidemics.kernels.sir_event_driven import Counts, run_outbreaks, scratch_for
+from epifill.epidemics.policy_runs import folded, people_and_rules
 from epifill.epidemics.schedule import Schedule
 from epifill.epidemics.spec import Epidemic, Point, changed
 from epifill.epidemics.tally import Tally
@@ -39,6 +44,9 @@ _MOST_EXPOSURES_KEPT = 32
 # Measured nanoseconds. The event-driven kernel pays for each case and each of their links; the
 # bit-parallel one for each contact of the record, and for each exposure that fails to infect.
 _NS_A_CASE, _NS_A_LINK, _NS_A_CONTACT, _NS_A_MISS = 100, 20, 3, 8
+
+_Which = tuple[Ints, np.uint64, tuple[int, int]]
+"""The pool of first cases, the key of the random streams, and the range of runs."""
 
 
 class Simulator:
@@ -120,14 +128,19 @@ class Simulator:
             return Tally.of(people, batch, sizes=sizes, moments=moments)
         counts = Counts(sizes, np.zeros_like(sizes))
         details = details_for(epidemic, disease, timing, size, people)
-        if kernel is BIT_PARALLEL:
+        extra = {}
+        if kernel is WITH_MEASURES:
+            extra["folds"] = folded(
+                self._under_measures(point, which, counts, details), runs, people
+            )
+        elif kernel is BIT_PARALLEL:
             run_in_lanes(self.meetings, disease, *which, empty_lanes(size), counts, details)
         elif kernel is STAGED:
             differences, state = people_at(point, roster, timing), empty_state(self.index)
             run_staged(self.index, disease, differences, *which, state, counts, details)
         else:
             run_outbreaks(self.index, disease, *which, scratch_for(self.index), counts, details)
-        tally = Tally.of(people, batch, **counts._asdict())
+        tally = Tally.of(people, batch, **counts._asdict(), **extra)
         if details.wanted:
             sums = {"hits": details.hits, "levels": details.levels, "totals": details.totals}
             spacing = np.array([details.spacing * timing.resolution * len(runs)])
@@ -138,8 +151,19 @@ class Simulator:
             tally.tables.update(pooled.tables)
         return tally
 
+    def _under_measures(
+        self, point: Point, which: _Which, counts: Counts, details: Details
+    ) -> Floats:
+        """The `TOTALS` of each run."""
+        timing, (first, last) = self.timing(point), which[2]
+        people, rules = people_and_rules(self._data, point, timing, self._applied)
+        state, totals = state_for_measures(people, rules), np.zeros((last - first, len(TOTALS)))
+        setting = self.index, disease_at(point, timing), people, rules
+        run_with_measures(*setting, *which, state, counts, details, totals)
+        return totals
+
     def kernel_for(self, point: Point) -> Kernel:
-        first, *others = kernels_for(point.epidemic, self._data)
+        first, *others = kernels_for(point, self._data)
         return others[0] if first is BIT_PARALLEL and not self.bit_parallel_pays(point) else first
 
     def bit_parallel_pays(self, point: Point) -> bool:

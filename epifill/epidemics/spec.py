@@ -41,6 +41,8 @@ def _rate_schemas() -> list[dict[str, Any]]:
 
 
 if TYPE_CHECKING:
+    from epifill.epidemics.measures.base import Measure
+
     Rates = float | list[float] | None
     Beta = Rates
     R0s = Rates
@@ -227,7 +229,8 @@ class Epidemic(Spec):
 class Point:
     """One setting of a sweep. With a `period`, `mu` is only one over its mean.
 
-    With an `r0`, `beta` is NaN until it has been calibrated on some network.
+    With an `r0`, `beta` is NaN until it has been calibrated on some network. `measures` is
+    None outside a comparison; within one it may be empty, so that all policies share a kernel.
     """
 
     epidemic: Epidemic
@@ -236,6 +239,7 @@ class Point:
     period: Period | None
     r0: float | None = None
     schedule: Schedule | None = None
+    measures: tuple["Measure", ...] | None = None
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -65,9 +65,9 @@ def looks(names: Sequence[str]) -> dict[str, dict[str, Any]]:
     return {name: look(name, free.index(name) if name in free else 0) for name in names}
 
 
-def label(text: str) -> str:
+def label(text: str, width: int = 22) -> str:
     printable = "".join(filter(str.isprintable, text)) or "(no group)"
-    return printable if len(printable) <= 22 else printable[:21] + "…"
+    return printable if len(printable) <= width else printable[: width - 1] + "…"
 
 
 def _percent(share: float, _: object) -> str:

@@ -21,14 +21,17 @@ def report_html(result: BaseResult, background: Background) -> str:
         (figure, base64.b64encode(charts.rendered(figure.draw, "svg")).decode())
         for figure in view.figures()
     ]
-    noted = [f"On reading the files: {text}" for text in background.reading_warnings]
+    leading = len(list(view.lead_figures()))
+    # A result stored by 0.1.0 does not repeat these.
+    noted = [text for text in background.reading_warnings if text not in result.warnings]
     return _TEMPLATES.get_template("report.html").render(
         view=view,
         result=result,
         background=background,
         table=view.table(),
         most_rows=_MOST_ROWS,
-        images=images,
+        leading=images[:leading],
+        images=images[leading:],
         warnings=list(dict.fromkeys(result.warnings + noted)),
         assumptions=list(view.assumptions()),
         sources=list(dict.fromkeys(filter(None, view.sources()))),

@@ -11,6 +11,8 @@ _DURATIONS = ("infectious_period", "sd")
 def share(value: float | None) -> str:
     if value is None:
         return "none"
+    if value < 0:
+        return "0%" if value > -0.0005 else f"-{share(-value)}"
     if 0 < value < 0.0005:
         return "under 0.1%"
     return f"{value:.1%}" if 0 < value < 0.095 or 0.995 < value < 1 else f"{value:.0%}"
@@ -35,3 +37,11 @@ def setting(parameters: Mapping[str, float]) -> str:
         f"{name.replace('_', ' ')} {spoken(value) if name in _DURATIONS else f'{value:.4g}'}"
         for name, value in parameters.items()
     )
+
+
+def about(count: float) -> str:
+    """Two significant digits, as one would say a number aloud."""
+    size = abs(count)
+    if size < 0.05:
+        return "0"
+    return f"{count:.1f}".removesuffix(".0") if size < 9.95 else f"{float(f'{count:.2g}'):,.0f}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from pydantic import BaseModel, Field
 
-from epifill.base.arrays import Tree
+from epifill.base.arrays import Floats, Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
@@ -14,12 +14,14 @@ from epifill.contacts.temporal import Contacts
 from epifill.epidemics.calendar_warnings import static_warnings
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
+from epifill.epidemics.policy_runs import folds_of
 from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
 from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.surrogate_draws import draw_surrogate, implied_missing_seconds
 from epifill.studies.uncertainty import intervals
 from epifill.studies.uncertainty.backtest import Backtest, Backtesting
+from epifill.studies.uncertainty.paired import Evidence
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Builder
 from epifill.surrogates.registry import AnyMethod
@@ -72,6 +74,7 @@ class Correction:
         population: Population | None,
         aids: Aids,
     ) -> None:
+        policies = len(points) // len(spec.epidemic.points())
         self._name, self._spec, self._seed = name, spec, Seed(spec.seed)
         self._points = points
         self.whole, self._assumed = with_population(data, population)
@@ -79,11 +82,12 @@ class Correction:
         method = self.builder.method
         self._testable = method.fills_in_people and intervals.can_resample(self.whole)
         self._with_intervals = spec.intervals and self._testable
+        # Of a comparison, only the baseline is back-tested; it is the first policy of each point.
+        self._tested = range(0, len(points), policies)
         self._backtest = None
         if spec.backtest and self._testable:
-            self._backtest = Backtesting(
-                f"{name}/backtest", self.whole, method, self._points, self._seed
-            )
+            tested = [points[k] for k in self._tested]
+            self._backtest = Backtesting(f"{name}/backtest", self.whole, method, tested, self._seed)
 
     def series(self) -> Iterator[Series]:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
@@ -117,7 +121,7 @@ class Correction:
             observed=observed,
             corrected=corrected,
             intervals=found and intervals.stretched_to(found, corrected),
-            backtest=self._backtest.result(collected, k) if self._backtest else None,
+            backtest=self._backtest_at(collected, k),
             reconstruction=Reconstruction(
                 added_people=len(self.whole.roster.missing),
                 added_links=links,
@@ -127,6 +131,29 @@ class Correction:
                 else None,
             ),
         )
+
+    @property
+    def has_gaps(self) -> bool:
+        whole = self.whole
+        has_holes = isinstance(whole, Contacts) and len(holes_of(whole)) > 0
+        return has_holes or len(whole.roster.missing) > 0 or not self.builder.method.fills_in_people
+
+    def sums(self, collected: Collected, ks: Sequence[int]) -> tuple[Floats, Evidence]:
+        """The sums of these points, the policies at one setting, and how sure they are."""
+
+        def of(series: str) -> Floats:
+            return folds_of([collected.tallies[series, k] for k in ks])
+
+        own, missing = of(self._name), intervals.missing_fraction(self.whole)
+        if not self._with_intervals:
+            return own, Evidence(own, None, missing, self._spec.level)
+        resamples = of(f"{self._name}/resamples")
+        return own, Evidence(of(self._centre), resamples, missing, self._spec.level)
+
+    def _backtest_at(self, collected: Collected, k: int) -> Backtest | None:
+        if self._backtest is None or k not in self._tested:
+            return None
+        return self._backtest.result(collected, self._tested.index(k))
 
     def assumptions(self) -> list[str]:
         if len(self.whole.roster.missing) == 0:
@@ -160,8 +187,9 @@ class Correction:
             errors = [one.method.error_pooled for one in failed if one.method.error_pooled]
             miss = f"missed it by up to {max(errors):.2f}" if errors else "could not be built"
             yield (
-                f"The back-test failed at {len(failed)} of {len(points)} points: where the answer "
-                f"was known, the reconstruction {miss}. Do not trust the estimate there."
+                f"The back-test failed at {len(failed)} of {len(self._tested)} points: where the "
+                f"answer was known, the reconstruction {miss}. "
+                "Do not trust the estimate there."
             )
         if any(_at_an_end(point) for point in points) and self._centre != self._name:
             yield (

@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter
 
 from epifill.contacts.dataset import Dataset
 from epifill.studies.base_specs import BaseJob
+from epifill.studies.jobs.compare import CompareResult, CompareSpec, Comparison
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec, Estimation
 from epifill.studies.jobs.experiment import Experiment, ExperimentResult, ExperimentSpec
 from epifill.studies.jobs.simulate import SimulateResult, SimulateSpec, Simulation
@@ -15,16 +16,18 @@ from epifill.studies.planning.study import Study
 from epifill.surrogates.base import NO_AIDS, Aids
 
 STUDIES: dict[str, type[Study[Any]]] = {
+    "compare": Comparison,
     "estimate": Estimation,
     "experiment": Experiment,
     "simulate": Simulation,
     "transform": Transformation,
 }
 JobSpec = Annotated[
-    EstimateSpec | ExperimentSpec | SimulateSpec | TransformSpec, Field(discriminator="kind")
+    CompareSpec | EstimateSpec | ExperimentSpec | SimulateSpec | TransformSpec,
+    Field(discriminator="kind"),
 ]
 Result = Annotated[
-    EstimateResult | ExperimentResult | SimulateResult | TransformResult,
+    CompareResult | EstimateResult | ExperimentResult | SimulateResult | TransformResult,
     Field(discriminator="kind"),
 ]
 JOB_SPEC: TypeAdapter[JobSpec] = TypeAdapter(JobSpec)

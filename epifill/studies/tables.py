@@ -39,11 +39,10 @@ def outcome_rows(outcomes: Iterable[LabelledOutcome]) -> list[Row]:
 
 
 def interval_cells(intervals: Intervals | None) -> Row:
-    found = {name: intervals and intervals.of(measure) for name, measure in MEASURES.items()}
+    found = {name: ends for name, ends in intervals or () if isinstance(ends, tuple)}
     return {
         f"{name}_{side}": value
         for name, ends in found.items()
-        if ends
         for side, value in zip(("low", "high"), ends, strict=True)
     }
 

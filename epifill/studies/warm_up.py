@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from epifill.contacts.synthetic import synthetic_school
+from epifill.studies.jobs.compare import compare
 from epifill.studies.jobs.estimate import estimate
 from epifill.studies.jobs.simulate import simulate
 
@@ -24,5 +25,6 @@ def warm_up() -> Iterator[object]:
         yield estimate(school, epidemic=epidemic, method=method, **small)
     yield simulate(school, epidemic=epidemic | {"model": "sis"}, runs=1)
     yield simulate(school, epidemic={"model": "si", "timing": "discrete", "beta": 1}, runs=1000)
+    yield compare(school, epidemic={"disease": "covid", "r0": 1.5}, **small)
     weeks_long = synthetic_school(groups=1, group_size=5, days=20)
     yield simulate(weeks_long, epidemic=epidemic, runs=1)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -36,7 +37,7 @@ def test_a_kernel_is_chosen_only_for_features_that_it_declares(school, monkeypat
             if kernel is catalogue.BIT_PARALLEL:
                 assert (epidemic.loop, epidemic.latent_period) == (False, None)
                 assert epidemic.timing != "continuous"
-    assert chosen == set(catalogue.KERNELS)
+    assert chosen == set(catalogue.KERNELS) - {catalogue.WITH_MEASURES}
 
 
 class WithWaning(Epidemic):
@@ -52,3 +53,9 @@ def test_a_new_field_is_refused_until_a_kernel_declares_it(school, monkeypatch):
     taught = catalogue.EVENT_DRIVEN._replace(supports=catalogue.EVENT_DRIVEN.supports | {"waning"})
     monkeypatch.setattr(catalogue, "KERNELS", (catalogue.BIT_PARALLEL, taught))
     assert Simulator(school).kernel_for(used) is taught
+
+
+def test_only_a_point_with_measures_gets_the_kernel_for_them(school):
+    (point,) = Epidemic(disease="covid", beta=1e-4).points()
+    assert Simulator(school).kernel_for(point) is catalogue.STAGED
+    assert Simulator(school).kernel_for(replace(point, measures=())) is catalogue.WITH_MEASURES

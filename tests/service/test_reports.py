@@ -81,7 +81,7 @@ def test_the_examples_of_the_api_reference_run(api, sample):
     dataset = api.upload(sample)["id"]
     body = api.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]["requestBody"]
     examples = body["content"]["application/json"]["examples"]
-    assert set(examples) == {"estimate", "simulate", "transform", "experiment"}
+    assert set(examples) == {"compare", "estimate", "simulate", "transform", "experiment"}
     for kind, example in examples.items():
         assert api.run(**example["value"] | {"dataset": dataset})["kind"] == kind
 

@@ -25,7 +25,7 @@ def test_an_experiment_over_http(api, school):
         counts = [outcome["size_counts"] for outcome in (score["outcome"], point["truth"])]
         sizes = [np.linspace(0, 1, len(one)) for one in counts]
         assert score["error_pooled"] == pytest.approx(wasserstein_distance(*sizes, *counts))
-        assert score["error_each"] > score["error_pooled"]
+        assert score["error_each"] > score["error_pooled"] - 1e-12  # equal if all err one way
         assert score["outcome"]["runs"] == 1200
     similarity = {name: s["similarity"]["link_density"] for name, s in severe["methods"].items()}
     assert similarity["0"]["high"] < similarity["wst"]["low"]

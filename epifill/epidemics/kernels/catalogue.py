@@ -9,9 +9,9 @@ from typing import NamedTuple
 from epifill.base.errors import InputError
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
-from epifill.epidemics.spec import Epidemic
+from epifill.epidemics.spec import Epidemic, Point
 
-_STATIC, _CALENDAR = "static data", "calendar"
+_STATIC, _CALENDAR, _MEASURES = "static data", "calendar", "measures"
 _CHOICES = ("model", "timing", "loop")
 
 
@@ -39,9 +39,10 @@ _REAL_LIFE = (
 BIT_PARALLEL = _kernel("bit-parallel SIR", *_OUTBREAKS)
 EVENT_DRIVEN = _kernel("event-driven SEIR", *_SEIR)
 STAGED = _kernel("staged SEIR", *_SEIR, *_REAL_LIFE)
+WITH_MEASURES = _kernel("SEIR with measures", *_SEIR, *_REAL_LIFE, _MEASURES)
 QUASI_STATIONARY = _kernel("quasi-stationary SIS", *_CONTINUOUS, "model sis", _CALENDAR)
 
-KERNELS = (BIT_PARALLEL, EVENT_DRIVEN, STAGED, QUASI_STATIONARY)
+KERNELS = (BIT_PARALLEL, EVENT_DRIVEN, STAGED, WITH_MEASURES, QUASI_STATIONARY)
 """The more special, and so the quicker, first."""
 
 
@@ -55,9 +56,10 @@ def features_of(epidemic: Epidemic, data: Dataset) -> set[str]:
     return given - {_CALENDAR} | choices | ({_CALENDAR} if on_a_calendar else set())
 
 
-def kernels_for(epidemic: Epidemic, data: Dataset) -> list[Kernel]:
+def kernels_for(point: Point, data: Dataset) -> list[Kernel]:
     """Those that support all its features. Raises `InputError` if none does."""
-    features = features_of(epidemic, data)
+    epidemic = point.epidemic
+    features = features_of(epidemic, data) | (set() if point.measures is None else {_MEASURES})
     if able := [kernel for kernel in KERNELS if features <= kernel.supports]:
         return able
     model = f"model {epidemic.model}"

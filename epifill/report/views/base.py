@@ -50,6 +50,14 @@ class ResultView(ABC, Generic[R, S]):
         """A reason not to trust the result, so grave that it stands next to the headline."""
         return ""
 
+    def lead(self) -> Iterable[str]:
+        """Sentences that belong with the headline."""
+        return ()
+
+    def lead_figures(self) -> Iterable[Figure]:
+        """Figures that come right after those, before anything else."""
+        return ()
+
     def introduction(self) -> Iterable[str]:
         """Sentences on what was computed."""
         return ()
@@ -75,6 +83,7 @@ class ResultView(ABC, Generic[R, S]):
         return ()
 
     def figures(self) -> Iterator[Figure]:
+        yield from self.lead_figures()
         yield from self.own_figures()
         yield from matrix_figures(self.background.matrices)
 

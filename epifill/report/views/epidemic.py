@@ -55,7 +55,7 @@ class EpidemicView(ResultView[R, S]):
     def introduction(self) -> Iterator[str]:
         if understood := self.result.setting:
             yield from (understood.disease, understood.calendar.description)
-            if self.spec.epidemic.calendar_or_default == "auto":
+            if understood.calendar.days and self.spec.epidemic.calendar in (None, "auto"):
                 yield understood.calendar.reason
             yield f"Each outcome has {self.runs()}."
             return

@@ -74,7 +74,8 @@ class Series:
         return _SECONDS_A_POINT + _SECONDS_A_DRAW * self.draws
 
     def seconds_for_a_network_and_a_run(self) -> tuple[float, float]:
-        varied = self.points if self.points[0].epidemic.model == "sis" else self.points[:1]
+        costs_differ = self.points[0].epidemic.model == "sis" or self.points[0].measures is not None
+        varied = self.points if costs_differ else self.points[:1]
         per_run = max(seconds_per_run(self.like, point) for point in varied)
         return seconds_to_prepare(self.like) + self.fit_seconds, per_run
 

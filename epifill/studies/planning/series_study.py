@@ -13,7 +13,7 @@ from epifill.contacts.dataset import Dataset, temporal
 from epifill.epidemics.calendar_warnings import calendar_warnings
 from epifill.epidemics.schedule import Schedule, can_have_days
 from epifill.epidemics.setting import Setting, age_warnings, setting_of
-from epifill.epidemics.spec import Point
+from epifill.epidemics.spec import Epidemic, Point
 from epifill.epidemics.unit_slips import unit_warnings
 from epifill.studies.base_specs import EpidemicJob
 from epifill.studies.planning.series import Series
@@ -34,9 +34,13 @@ class SeriesStudy(Study[S]):
         """The data as an epidemic meets them before any correction. They set the calendar."""
         return self.data
 
+    @property
+    def epidemic(self) -> Epidemic:
+        return self.spec.epidemic
+
     @cached_property
     def points(self) -> list[Point]:
-        points, calendar = self.spec.epidemic.points(), self.spec.epidemic.calendar_or_default
+        points, calendar = self.epidemic.points(), self.epidemic.calendar_or_default
         if calendar == "record" or not can_have_days(self.record):
             return points
         schedule = Schedule.of(calendar, temporal(self.record, "A calendar"))

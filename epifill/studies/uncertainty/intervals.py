@@ -8,8 +8,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
+from epifill.base.arrays import Floats
 from epifill.base.seeds import Seed
 from epifill.base.spec import as_list
 from epifill.contacts.dataset import Dataset
@@ -63,13 +64,30 @@ def intervals_of(
         ):
             continue
         angles, noise = np.array([_angle_and_noise(one, measure) for one in usable]).T
-        sampling = max(angles.var(ddof=1) - noise.mean(), 0) * (1 - _OVERSTATEMENT * missing)
         middle, own_noise = _angle_and_noise(centre, measure)
-        variance = sampling + own_noise + (_BIAS * missing) ** 2
+        variance = sampling_variance(angles, noise, missing) + own_noise + (_BIAS * missing) ** 2
         reach = stdtrit(len(usable) - 1, (1 + level) / 2) * math.sqrt(variance)
-        ends = np.clip([middle - reach, middle + reach], 0, math.pi / 2)
-        found[measure.name] = tuple(np.sin(ends) ** 2)
+        found[measure.name] = _around(middle, reach)
     return Intervals.model_validate({"level": level, **found})
+
+
+def sampling_variance(values: Floats, noise: Floats, missing: float) -> float:
+    """The variance that is due to who took part, from each resample's value and its own noise."""
+    return float(max(values.var(ddof=1) - noise.mean(), 0) * (1 - _OVERSTATEMENT * missing))
+
+
+def noise_intervals(outcome: AnyOutcome, level: float) -> Intervals:
+    """For complete data, where the only doubt is the finite number of runs."""
+    found = {}
+    for measure in WITH_INTERVALS:
+        if outcome.standard_errors.get(measure.name) is not None:
+            middle, noise = _angle_and_noise(outcome, measure)
+            found[measure.name] = _around(middle, ndtri((1 + level) / 2) * math.sqrt(noise))
+    return Intervals.model_validate({"level": level, **found})
+
+
+def _around(angle: float, reach: float) -> tuple[float, ...]:
+    return tuple(np.sin(np.clip([angle - reach, angle + reach], 0, math.pi / 2)) ** 2)
 
 
 def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:

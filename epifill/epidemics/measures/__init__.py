@@ -1,0 +1,1 @@
+"""Measures against an outbreak, one module each. See docs/policies.md."""

@@ -1,0 +1,138 @@
+"""What the jobs that fill the gaps in their data share: learning, surrogates and intervals."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import Field
+
+from epifill.base.arrays import Tree
+from epifill.contacts.dataset import Dataset
+from epifill.contacts.population import Population, with_population
+from epifill.epidemics.checks import check
+from epifill.epidemics.outcome import outcome_of
+from epifill.epidemics.spec import Point
+from epifill.studies.correction import CorrectingJob, Correction, EstimatePoint
+from epifill.studies.planning.series import Collected, Series
+from epifill.studies.planning.series_study import SeriesStudy
+from epifill.studies.planning.surrogate_draws import rehearse
+from epifill.studies.results import EpidemicResult
+from epifill.studies.thresholds import Found, thresholds_of
+from epifill.surrogates.outages.components import Factorisation
+
+S = TypeVar("S", bound=CorrectingJob)
+
+
+class CorrectedResult(EpidemicResult):
+    method: str = Field(description="The method that was used.")
+    method_options: dict[str, Any] = Field(description="Its options, with the defaults.")
+    method_reason: str = Field(description="Why it was used.")
+    factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
+    assumptions: list[str] = Field(description="What the estimate rests on and cannot check.")
+
+
+class Corrected(NamedTuple):
+    """For each population, an estimate at every point. `fields` are a `CorrectedResult`'s."""
+
+    collected: Collected
+    by_population: list[tuple[Correction, list[EstimatePoint]]]
+    fields: dict[str, Any]
+
+
+class CorrectingStudy(SeriesStudy[S]):
+    _learned: Mapping[int, Tree] = MappingProxyType({})
+
+    def populations(self) -> list[Population]:
+        return self.spec.population.each() if self.spec.population else []
+
+    @cached_property
+    def record(self) -> Dataset:
+        observed = self.spec.method.fit(self.everyone, self.aids).observed
+        return observed(self.seed.generator()) if observed else self.data
+
+    @property
+    def points_run(self) -> Sequence[Point]:
+        """The points of the sweep, or each of them under every policy in turn."""
+        return self.points
+
+    @property
+    def everyone(self) -> Dataset:
+        """The data with the unobserved of the first population on the roster."""
+        return with_population(self.data, next(iter(self.populations()), None))[0]
+
+    def check(self) -> None:
+        check(self.points, self.record, self.everyone.roster)
+
+    def plan(self) -> list[list[Tree]]:
+        fits = []
+        for number, correction in enumerate(self._corrections()):
+            fits += [{"learn": number}] if correction.builder.learning else []
+            rehearse(correction.builder, correction.whole, self.seed.at("surrogate", 0))
+        return [fits, *super().plan()]
+
+    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
+        if "learn" not in work:
+            self._remember(earlier)
+            return super().run_chunk(work, earlier)
+        learning = list(self._corrections())[work["learn"]].builder.learning
+        assert learning is not None
+        return work | {"learned": learning.run(self.seed.at("learn").generator())}
+
+    def _remember(self, outputs: Sequence[Tree]) -> None:
+        self._learned = {
+            output["learn"]: output["learned"] for output in outputs if "learn" in output
+        }
+
+    def series(self) -> Iterator[Series]:
+        points, runs = self.points_run, self.spec.runs
+        for number, correction in enumerate(self._corrections()):
+            if number == 0 and (draw := correction.builder.observed):
+                yield Series.drawn("observed", self.data, points, runs, draw, self.seed)
+            elif number == 0:
+                yield Series.on("observed", correction.whole, points, runs)
+            yield from correction.series()
+
+    def corrected(self, outputs: Sequence[Tree]) -> Corrected:
+        self._remember(outputs)
+        collected, epidemic = Collected(outputs), self.spec.epidemic
+        corrections = list(self._corrections())
+        roster = corrections[0].whole.roster
+        sweep = range(len(self.points_run))
+        observed = [outcome_of(collected.tallies["observed", k], epidemic, roster) for k in sweep]
+        points: list[EstimatePoint] = []
+        by_population = []
+        warnings: list[str] = []
+        for correction in corrections:
+            found = [correction.point(collected, k, observed[k]) for k in sweep]
+            if len(corrections) > 1:
+                for point in found:
+                    point.parameters["population"] = float(len(correction.whole.roster))
+            points += found
+            by_population.append((correction, found))
+            warnings += correction.warnings(found)
+        outcomes: list[Found] = [("observed", p.parameters, p.observed) for p in points]
+        outcomes += [("corrected", p.parameters, p.corrected) for p in points]
+        thresholds, noted = thresholds_of(outcomes)
+        largest = max(corrections, key=lambda correction: len(correction.whole.roster))
+        builder = largest.builder
+        fields = {
+            "method": builder.method.name,
+            "method_options": builder.method.model_dump(mode="json", exclude={"name"}),
+            "method_reason": builder.reason,
+            "factorisation": builder.learning.describe() if builder.learning else None,
+            "thresholds": thresholds,
+            "assumptions": largest.assumptions(),
+            "warnings": self.with_common_warnings(warnings + noted, outcomes),
+            "setting": self.setting(),
+            "provenance": self.provenance(),
+        }
+        return Corrected(collected, by_population, fields)
+
+    def _corrections(self) -> Iterator[Correction]:
+        for number, population in enumerate(self.populations() or [None]):
+            aids = replace(self.aids, learned=self._learned.get(number))
+            yield Correction(
+                f"corrected/{number}", self.spec, self.points_run, self.data, population, aids
+            )

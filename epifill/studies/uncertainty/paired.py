@@ -1,0 +1,80 @@
+"""Intervals for what policies avert and cost. See docs/policies.md.
+
+All policies run on the same networks with the same random numbers, so a difference between two is
+far better known than either. Sums come by policy, network, fold of the runs, and column.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from epifill.base.arrays import Floats
+from epifill.epidemics.outcome_measures import Ends, OutcomeMeasure
+from epifill.epidemics.policy_runs import COLUMNS
+from epifill.studies.uncertainty.intervals import sampling_variance
+
+_RUNS, _SIZE = COLUMNS.index("runs"), COLUMNS.index("size")
+
+Statistic = Callable[[Floats], Floats]
+"""From sums whose first axis is the policy and whose last is the column."""
+
+_SCALES: dict[str | None, tuple[Statistic, Statistic]] = {
+    "log of the rest": (lambda value: np.log1p(-value), lambda end: -np.expm1(end)),
+    "square root": (np.sqrt, lambda end: np.maximum(end, 0) ** 2),
+}
+
+
+def reduction(policy: int, against: int) -> Statistic:
+    return lambda sums: 1 - sums[policy, ..., _SIZE] / sums[against, ..., _SIZE]
+
+
+def cost(policy: int, measure: OutcomeMeasure) -> Statistic:
+    return lambda sums: sums[policy, ..., COLUMNS.index(measure.name)] / sums[policy, ..., _RUNS]
+
+
+def value_of(statistic: Statistic, sums: Floats) -> float:
+    return float(statistic(sums.sum(axis=(1, 2))))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Without `resamples`, an interval covers only the Monte Carlo error of the `centre`."""
+
+    centre: Floats
+    resamples: Floats | None
+    missing: float
+    level: float
+
+    def interval(self, statistic: Statistic, measure: OutcomeMeasure) -> Ends | None:
+        """None if there are too few runs to tell."""
+        onto, back = _SCALES[measure.scale]
+
+        def scaled(sums: Floats) -> Floats:
+            return onto(statistic(sums))
+
+        by_network, by_fold = self.centre.sum(axis=2), self.centre.sum(axis=1)
+        parts = [part for part in map(_with_runs, (by_network, by_fold)) if part.shape[1] > 1]
+        if not parts:
+            return None
+        variance = max(float(_jackknife(scaled, part)) for part in parts)
+        freedom = parts[0].shape[1] - 1
+        if self.resamples is not None:
+            values, noise = scaled(self.resamples.sum(axis=2)), _jackknife(scaled, self.resamples)
+            variance += sampling_variance(values, noise, self.missing)
+            freedom = len(values) - 1
+        reach = stdtrit(freedom, (1 + self.level) / 2) * math.sqrt(variance)
+        low, high = np.sort(back(value_of(scaled, self.centre) + np.array([-reach, reach])))
+        return float(low) + 0.0, float(high) + 0.0
+
+
+def _with_runs(parts: Floats) -> Floats:
+    return parts[:, parts[0, :, _RUNS] > 0]
+
+
+def _jackknife(statistic: Statistic, parts: Floats) -> Floats:
+    """The variance of the statistic of all parts, which lie along the last axis but one."""
+    without_each = statistic(np.maximum(parts.sum(axis=-2, keepdims=True) - parts, 0))
+    return without_each.var(axis=-1) * (parts.shape[-2] - 1)
