@@ -16,10 +16,14 @@ def print_result(result: BaseResult) -> None:
     console.print(" ".join(view.introduction()))
     header, rows = view.table()
     if rows:
-        table = Table(*header, box=box.SIMPLE_HEAD)
+        table = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=False)
+        for cells in zip(header, *rows, strict=True):
+            # A narrow terminal may wrap a cell, but must not cut a number short.
+            longest_word = max(map(len, " ".join(cells).split()), default=0)
+            table.add_column(cells[0], min_width=longest_word, overflow="fold")
         for row in rows:
             table.add_row(*row)
-        console.print(table)
+        console.print(table, crop=False)
     for assumption in view.caveats():
         console.print(assumption)
     for warning in result.warnings:
