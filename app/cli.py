@@ -16,7 +16,14 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (jobs.estimate, jobs.submit, running.demo, running.serve, running.worker):
+for command in (
+    jobs.estimate,
+    jobs.compare,
+    jobs.submit,
+    running.demo,
+    running.serve,
+    running.worker,
+):
     cli.command()(command)
 cli.add_typer(keys.commands, name="keys")
 

@@ -51,6 +51,9 @@ def epidemic_fields(
         _of_the_epidemic("Such as 0.3 or 30%. Repeat it for groups.", "[GROUP=]SHARE"),
     ] = None,
     horizon: Annotated[str | None, _of_the_epidemic("Count cases this long, such as 60d.")] = None,
+    introductions_every: Annotated[
+        str | None, _of_the_epidemic("Another case comes from outside in each such time.")
+    ] = None,
     beta: Annotated[
         list[str] | None,
         _of_the_epidemic("In place of --r0: per second of contact, or as in 0.02/min.", "RATE"),
@@ -71,6 +74,7 @@ def epidemic_fields(
         age=by_group(age, "--age"),
         immune=by_group(immune, "--immune"),
         horizon=horizon,
+        introductions_every=introductions_every,
         beta=[number_or_text(one) for one in beta] if beta else None,
         infectious_period=infectious_period,
         mu=None if mu is None else number_or_text(mu),

@@ -1,4 +1,4 @@
-"""`epifill estimate` and `submit`."""
+"""`epifill estimate`, `compare` and `submit`."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -25,6 +25,8 @@ from epifill.base.errors import InputError, quoted
 
 Fields = dict[str, Any]
 
+_A_TERM = {"horizon": "60d", "introductions_every": "14d"}
+
 
 @with_options(
     upload=upload_fields, epidemic=epidemic_fields, correction=correction_fields, delivery=Delivery
@@ -32,6 +34,43 @@ Fields = dict[str, Any]
 def estimate(upload: Fields, epidemic: Fields, correction: Fields, delivery: Delivery) -> None:
     """Estimate the risk in the whole population from incomplete contacts."""
     _run({"kind": "estimate", "epidemic": epidemic, **correction}, upload, delivery)
+
+
+@with_options(
+    upload=upload_fields, epidemic=epidemic_fields, correction=correction_fields, delivery=Delivery
+)
+def compare(
+    upload: Fields,
+    epidemic: Fields,
+    policies: Annotated[
+        Path | None,
+        typer.Option(help="JSON with `policies` and perhaps `baseline`. Default: six.", **READABLE),
+    ] = None,
+    *,
+    correction: Fields,
+    delivery: Delivery,
+) -> None:
+    """Compare policies: the cases that each averts, and its cost in days at home and tests.
+
+    Without --horizon, this is for 60 days in which a case comes from outside every 14.
+    """
+    term = {} if "horizon" in epidemic or epidemic.get("model") == "sis" else _A_TERM
+    chosen = _policies_in(policies) if policies else {}
+    _run({"kind": "compare", "epidemic": term | epidemic, **chosen, **correction}, upload, delivery)
+
+
+def _policies_in(path: Path) -> Fields:
+    """The two fields of the job, or just the policies by name."""
+    given = json_object(path.read_bytes(), "The policy file")
+    baseline = {"baseline": given.pop("baseline")} if "baseline" in given else {}
+    if not isinstance(given.get("policies"), dict):
+        return baseline | ({"policies": given} if given else {})
+    if others := [name for name in given if name != "policies"]:
+        raise InputError(
+            f"A policy file holds only `baseline` and `policies`, not {quoted(others[0])}; "
+            "`epifill submit` runs a whole job."
+        )
+    return baseline | given
 
 
 def submit(

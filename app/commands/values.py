@@ -10,7 +10,7 @@ def given(**fields: Any) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def json_object(text: str, what: str) -> dict[str, Any]:
+def json_object(text: str | bytes, what: str) -> dict[str, Any]:
     try:
         parsed = json.loads(text)
     except ValueError as error:

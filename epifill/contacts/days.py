@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.units import DAY, HOUR, MINUTE
 from epifill.contacts.clock import Clock
+from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 
 _BIN = 5 * MINUTE
@@ -19,9 +20,14 @@ _BINS = int(DAY / _BIN)
 _SMOOTHING = 2 * HOUR
 # People meet round the clock if the quietest hours hold this share of the contacts, most nights.
 _NIGHT, _NIGHT_SHARE = 6 * HOUR, 0.01
-# A day with under this share of a usual day's contacts is a stray: sensors in a box, or a cleaner.
-_STRAY_SHARE = 0.03
-# A first or last day is a part day if the record misses hours that usually hold this share.
+# A day with under this share of a usual day's contacts is a stray: a cleaner, a Saturday visit, or
+# sensors in a box. Where people meet round the clock, a quiet day is still a real one.
+_STRAY_SHARE, _STRAY_SHARE_ROUND_THE_CLOCK = 0.2, 0.03
+# But not if this share of the sensors was off, since the day is then quiet for that reason.
+_SHARE_OFF = 0.2
+# After a gap of more days than a long weekend has, a new wave of recording begins.
+_DAYS_BETWEEN_WAVES = 5
+# A wave's first or last day is a part day if it lacks hours that usually hold this share.
 _MISSED_SHARE = 0.25
 # The share of contacts at either end of a day that is too small to say when it begins or ends.
 _EARLY_SHARE = 0.005
@@ -34,12 +40,13 @@ class RecordedDays:
     """The days that have a contact. Times are seconds after the start of the record.
 
     Recorded day k begins at `cut + numbers[k] * DAY`, and `cut` is at most 0. `morning` is how
-    long after a day begins its usual first contact comes.
+    long after a day begins its usual first contact comes, and `hours_open` how long they go on.
     """
 
     start: float
     cut: float
     morning: float
+    hours_open: float
     numbers: Ints
     contacts: Ints
     stray: Bools
@@ -56,9 +63,9 @@ class RecordedDays:
         profile = np.bincount((times % DAY // _BIN).astype(int), counts, _BINS) * 1.0
         quietest = _quietest(profile, _SMOOTHING + 2 * step)
         cut = round((quietest - DAY) / step) * step
-        found = cls._cut_at(cut, data.clock, times, counts, profile)
+        found = cls._cut_at(cut, data, times, counts, profile)
         if not found.whole.any():  # from noon to noon, say: together the two halves are a day
-            found = cls._cut_at(float(steps[0] * step), data.clock, times, counts, profile)
+            found = cls._cut_at(float(steps[0] * step), data, times, counts, profile)
         return found
 
     @property
@@ -70,26 +77,33 @@ class RecordedDays:
 
     @classmethod
     def _cut_at(
-        cls, cut: float, clock: Clock, times: Floats, counts: Ints, profile: Floats
+        cls, cut: float, data: Contacts, times: Floats, counts: Ints, profile: Floats
     ) -> Self:
-        cut -= DAY * (cut > 0)
+        clock, cut = data.clock, cut - DAY * (cut > 0)
         number, of_day = np.divmod(times - cut, DAY)
         numbers, day = np.unique(number.astype(np.int64), return_inverse=True)
         contacts = np.bincount(day, counts).astype(np.int64)
-        stray = contacts < _STRAY_SHARE * _quantile(contacts, contacts, 0.5)
+        of_the_usual = contacts / _quantile(contacts, contacts, 0.5)
+        busy_days = int((of_the_usual >= _STRAY_SHARE_ROUND_THE_CLOCK).sum())
+        round_the_clock = _meets_at_night(times, profile, busy_days, clock.resolution)
+        stray = of_the_usual < (_STRAY_SHARE_ROUND_THE_CLOCK if round_the_clock else _STRAY_SHARE)
+        stray[stray] = _share_off(data, cut + numbers[stray] * DAY) < _SHARE_OFF
         real, start = ~stray[day], start_of(clock)
         middle = start + cut + _quantile(of_day[real], counts[real], 0.5)
         early = _quantile(of_day[real], counts[real], _EARLY_SHARE)
+        late = _quantile(of_day[real], counts[real], 1 - _EARLY_SHARE)
+        part = _part_days(numbers, day[real], of_day[real], counts[real])
         return cls(
+            hours_open=(late - early + clock.resolution) / HOUR,
             start=start,
             cut=cut,
             morning=max(of_day[real & (of_day >= early - HOUR)].min() - clock.resolution / 2, 0.0),
             numbers=numbers,
             contacts=contacts,
             stray=stray,
-            part=_part_days(day[real], of_day[real], counts[real], len(numbers)),
-            round_the_clock=_meets_at_night(times, profile, int((~stray).sum()), clock.resolution),
-            has_a_weekend=_has_a_weekend(numbers[~stray], middle),
+            part=part,
+            round_the_clock=round_the_clock,
+            has_a_weekend=_has_a_weekend(numbers[~stray & ~part], middle),
         )
 
 
@@ -136,10 +150,21 @@ def _meets_at_night(times: Floats, profile: Floats, days: int, step: float) -> b
     return 2 * len(np.unique(night[into < _NIGHT / 2])) >= days
 
 
-def _part_days(day: Ints, of_day: Floats, counts: Ints, days: int) -> Bools:
-    """Only the ends of a record can be cut short. A short day within it is a real half day."""
-    part = np.zeros(days, bool)
-    for end, direction in ((day[0], 1), (day[-1], -1)):
+def _share_off(data: Contacts, day_starts: Floats) -> Floats:
+    """For each day, the share of the observed with an outage in it."""
+    person, begin, end = holes_of(data).T
+    begin, end = begin * data.clock.resolution, end * data.clock.resolution
+    off = [len(np.unique(person[(begin < at + DAY) & (end > at)])) for at in day_starts]
+    return np.array(off) / len(data.roster.present)
+
+
+def _part_days(numbers: Ints, day: Ints, of_day: Floats, counts: Ints) -> Bools:
+    """Only the ends of a wave can be cut short. A short day within it is a real half day."""
+    part, days = np.zeros(len(numbers), bool), np.unique(day)
+    waves = np.split(days, np.flatnonzero(np.diff(numbers[days]) > _DAYS_BETWEEN_WAVES) + 1)
+    # Days that stand alone are not waves: a lesson once a week, say.
+    waves = [wave for wave in waves if len(wave) > 1]
+    for end, direction in (pair for wave in waves for pair in ((wave[0], 1), (wave[-1], -1))):
         own, moment = day == end, direction * of_day
         edge = _quantile(moment[own], counts[own], _EARLY_SHARE)
         part[end] |= counts[~own & (moment < edge)].sum() > _MISSED_SHARE * counts[~own].sum()

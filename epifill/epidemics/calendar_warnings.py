@@ -15,6 +15,8 @@ from epifill.epidemics.spec import Point
 # A quicker disease dies out in any night, wherever the record ends.
 _OUTLASTS_A_BREAK = 2 * HOUR
 _FACTOR_WORTH_A_WARNING = 1.1
+_FEW_HOURS = 4
+_WEEK = 7 * DAY
 
 
 def static_warnings(data: Dataset, points: Sequence[Point]) -> list[str]:
@@ -26,7 +28,10 @@ def static_warnings(data: Dataset, points: Sequence[Point]) -> list[str]:
     ]
 
 
-def calendar_warnings(data: Dataset, points: Sequence[Point]) -> Iterator[str]:
+def calendar_warnings(
+    data: Dataset, points: Sequence[Point], *, is_measured: bool
+) -> Iterator[str]:
+    """`is_measured` is false for a list whose contact times were drawn from a default."""
     epidemic, schedule = points[0].epidemic, points[0].schedule
     if schedule is not None:
         yield from _of_the_days_dealt(schedule)
@@ -34,6 +39,28 @@ def calendar_warnings(data: Dataset, points: Sequence[Point]) -> Iterator[str]:
             yield from _of_the_days_guessed(schedule)
     elif epidemic.calendar is None and isinstance(data, Contacts) and can_have_days(data):
         yield from _of_the_loop(data, points)
+    elif epidemic.calendar is None and isinstance(data, Network) and is_measured:
+        yield from _of_the_average(data, points)
+    starts_alike = epidemic.start_time is not None or epidemic.timing == "discrete"
+    if epidemic.r0 is not None and starts_alike and not epidemic.loop:
+        yield (
+            "`r0` is for a case infected at any time of a record that stops, but these runs all "
+            "start at one time, from which a case may infect far more or fewer. Give `beta`, or "
+            "a calendar."
+        )
+
+
+def _of_the_average(data: Network, points: Sequence[Point]) -> Iterator[str]:
+    """With an `r0`, beta makes up for any factor on the contacts."""
+    seconds = data.duration or _WEEK
+    weeks = np.ceil(seconds / _WEEK - 0.05)
+    is_slow = any(point.earlier_seconds + 1 / (point.mu or 1e-300) >= DAY for point in points)
+    if points[0].r0 is None and is_slow and weeks * _WEEK / seconds >= _FACTOR_WORTH_A_WARNING:
+        yield (
+            f"The static contact times are averages over {spoken(seconds)}, which is not whole "
+            "weeks. If that leaves out a night or a weekend, contacts are too frequent, often by "
+            "a factor of 1.2 to 2. Give `r0` in place of `beta`, or temporal data and a `calendar`."
+        )
 
 
 def _of_the_loop(data: Contacts, points: Sequence[Point]) -> Iterator[str]:
@@ -68,6 +95,12 @@ def _of_the_loop(data: Contacts, points: Sequence[Point]) -> Iterator[str]:
 
 def _of_the_days_dealt(schedule: Schedule) -> Iterator[str]:
     recorded = schedule.recorded
+    if recorded.hours_open < _FEW_HOURS:
+        yield (
+            f"Contacts were recorded for {spoken(recorded.hours_open * HOUR)} of a day, which "
+            "stands for a whole open day. If people meet for longer, a given beta understates "
+            "the risk, and the beta for an `r0` is too large."
+        )
     for flags, what in ((recorded.part, "a part day"), (recorded.stray, "almost empty")):
         if len(days := schedule.days[flags[schedule.days]]):
             yield (
@@ -86,4 +119,10 @@ def _of_the_days_guessed(schedule: Schedule) -> Iterator[str]:
             f"The calendar was guessed to be open {open_in_words(schedule.open)}, but the record "
             f"has contacts on {most} days of a week. If that is the usual week, name its days "
             "in `calendar.open`."
+        )
+    elif schedule.name == "daily" and not len(weeks) and not schedule.recorded.round_the_clock:
+        yield (
+            "The calendar was guessed to be open every day, from a record of less than a week "
+            "with contacts at the weekend. If some days are closed, name the others in "
+            "`calendar.open`."
         )

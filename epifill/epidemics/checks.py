@@ -87,5 +87,6 @@ def _check_reach(point: Point, simulator: Simulator) -> None:
         raise InputError(
             f"An R0 of {point.r0:g} is out of reach: even if every contact infected, a case would "
             f"infect {exposures.most:.3g} of the observed on average, since that is how many it "
-            "meets while infectious. Give a smaller r0, or check the infectious period's unit."
+            "meets while infectious. "
+            "Give a smaller r0, or check the period's unit and any factor of 0."
         )

@@ -73,10 +73,16 @@ class EpidemicView(ResultView[R, S]):
 
     def table(self) -> Table:
         return Table.of(
-            {name: f"{point.parameters.get(name, 0):.4g}" for name in self.sweep.swept} | line
+            self._swept_cells(point) | line
             for k, point in enumerate(self.sweep.points)
             for line in self.lines_at(k)
         )
+
+    def _swept_cells(self, point: ShownPoint) -> dict[str, str]:
+        return {
+            "R0 asked" if name == "r0" else name: f"{point.parameters.get(name, 0):.4g}"
+            for name in self.sweep.swept
+        }
 
     def lines_at(self, k: int) -> Iterator[dict[str, str]]:
         """The table's rows for point k."""

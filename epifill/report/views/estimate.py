@@ -1,5 +1,7 @@
 """The report of an estimate."""
 
+from collections.abc import Iterator
+
 from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.views.corrected import CorrectedView
 from epifill.report.wording import share
@@ -24,6 +26,14 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
             text += f", between {share(ends[0])} and {share(ends[1])}"
         bound = " (a lower bound)" if self.result.method == "survey" else ""
         return f"{text}{bound}; the raw data suggest {self.span_of('observed')}."
+
+    def lead(self) -> Iterator[str]:
+        point = self.result.points[self.sweep.middle]
+        if self.spec.epidemic.r0 is not None and point.observed.beta and point.corrected.beta:
+            yield (
+                "Both have the R0 that was asked for. To reach it, the raw data need a beta "
+                f"{point.observed.beta / point.corrected.beta:.2g} times the corrected one."
+            )
 
     def backtests(self) -> list[Backtest | None]:
         return [point.backtest for point in self.result.points]

@@ -1,6 +1,7 @@
 """An epidemic on the record as it is."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar, Literal, cast
 
 from pydantic import BaseModel, Field
@@ -83,9 +84,13 @@ def simulate(
 class Simulation(SeriesStudy[SimulateSpec]):
     spec_type = SimulateSpec
 
-    def check(self) -> None:
+    @cached_property
+    def record(self) -> Dataset:
         weigher = self._weigher()
-        check(self.points, weigher.observed(self.seed.generator()) if weigher else self.data)
+        return weigher.observed(self.seed.generator()) if weigher else self.data
+
+    def check(self) -> None:
+        check(self.points, self.record)
 
     def series(self) -> Iterator[Series]:
         points, runs = self.points, self.spec.runs

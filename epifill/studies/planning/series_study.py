@@ -85,10 +85,11 @@ class SeriesStudy(Study[S]):
 
     def with_common_warnings(self, own: Iterable[str], outcomes: Iterable[Found]) -> list[str]:
         """The job's own warnings, then those on its epidemic and on reading its data."""
+        is_measured = self.data.duration is not None or bool(self.aids.datasets)
         found = [
             *own,
             *unit_warnings(self.record, self.points),
-            *calendar_warnings(self.record, self.points),
+            *calendar_warnings(self.record, self.points, is_measured=is_measured),
             *age_warnings(self.spec.epidemic),
             *_r0_warnings(outcomes),
             *self.data.warnings,
