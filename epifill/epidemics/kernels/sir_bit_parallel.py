@@ -15,27 +15,36 @@ from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, exponential, pick, start_run
 from epifill.epidemics.kernels.contacts_by_time import Meetings
 from epifill.epidemics.kernels.details import Details, Log, add_details, empty_log
+from epifill.epidemics.kernels.lane_countdowns import (
+    LANES,
+    Countdowns,
+    count_down,
+    empty_countdowns,
+    has_run_out,
+    restart,
+)
 from epifill.epidemics.kernels.parameters import Disease, draw_start
 from epifill.epidemics.kernels.periods import draw_period
 from epifill.epidemics.kernels.sir_event_driven import Counts
 
-LANES = 64
 _ONE, _NONE = np.uint64(1), np.uint64(0)
+_NEVER = 2.0**62  # more misses than any record has contacts
 
-LANE = np.dtype(
-    [(name, np.float64) for name in ("start", "misses_left")]
-    + [("size", np.int64), ("offspring", np.int64)]
-)
+LANE = np.dtype([("start", np.float64), ("size", np.int64), ("offspring", np.int64)])
 # Bit k of each is for lane k. `fresh` and `claimed` are infected in this step, by anyone and by a
 # first case. `spreading` may still be set for someone who has recovered.
 PERSON = np.dtype([(name, np.uint64) for name in ("susceptible", "spreading", "fresh", "claimed")])
 
 
 class Lanes(NamedTuple):
-    """The state of 64 runs, each called a *lane*. The arrays of times are by lane and person."""
+    """The state of 64 runs, each called a *lane*. The arrays of times are by lane and person.
+
+    `misses` counts each lane's exposures that are still to fail before its next attempt.
+    """
 
     lanes: np.ndarray
     people: np.ndarray
+    misses: Countdowns
     infected_at: Floats
     recoveries: Floats
     fresh_people: Ints
@@ -44,7 +53,7 @@ class Lanes(NamedTuple):
 
 
 def empty_lanes(people: int) -> Lanes:
-    records = np.zeros(LANES, LANE), np.zeros(people, PERSON)
+    records = np.zeros(LANES, LANE), np.zeros(people, PERSON), empty_countdowns()
     times = np.zeros((LANES, people)), np.zeros((LANES, people))
     rng = unshared_zeros(LANES, np.uint64)[:, None]
     return Lanes(*records, *times, np.zeros(people + 1, np.int64), rng, empty_log(people))
@@ -81,7 +90,7 @@ def run_in_lanes(
 def _begin(disease: Disease, pool: Ints, state: Lanes, lane: int) -> None:
     run, rng, bit = state.lanes[lane], state.rng[lane], _ONE << np.uint64(lane)
     run["start"], run["size"], run["offspring"] = draw_start(disease, rng), 0, 0
-    run["misses_left"] = _misses(disease, rng)
+    restart(state.misses, lane, _misses(disease, rng))
     while run["size"] < disease.first_cases:
         case = pick(rng, pool)
         if state.people[case]["susceptible"] & bit:
@@ -100,11 +109,11 @@ def _pass_over(meetings: Meetings, disease: Disease, state: Lanes) -> None:
             one, other = np.uint64(contact["first"]), np.uint64(contact["second"])
             a, b = state.people[one], state.people[other]
             exposed = a["spreading"] & b["susceptible"] | b["spreading"] & a["susceptible"]
-            while exposed:
-                lane = trailing_zeros(exposed)
-                exposed &= exposed - _ONE
-                state.lanes[lane]["misses_left"] -= 1
-                if state.lanes[lane]["misses_left"] < 0:
+            wrapped = count_down(state.misses, exposed)
+            while wrapped:
+                lane = trailing_zeros(wrapped)
+                wrapped &= wrapped - _ONE
+                if has_run_out(state.misses, lane):
                     source, target = (one, other) if a["spreading"] >> lane & _ONE else (other, one)
                     state.fresh_people[fresh] = target
                     fresh += _attempt(disease, state, lane, source, target, opening["step"] + 1.0)
@@ -122,7 +131,7 @@ def _attempt(
 ) -> bool:
     """Try to infect the target. Return whether they must be added to this step's new cases."""
     run, person, bit = state.lanes[lane], state.people[target], _ONE << np.uint64(lane)
-    run["misses_left"] = _misses(disease, state.rng[lane])
+    restart(state.misses, lane, _misses(disease, state.rng[lane]))
     if time > min(state.recoveries[lane, source], run["start"] + disease.horizon):
         state.people[source]["spreading"] ^= bit
         return False
@@ -148,8 +157,8 @@ def _infect(
 
 
 @inlined
-def _misses(disease: Disease, rng: Stream) -> float:
-    return np.floor(exponential(rng) * disease.gap)
+def _misses(disease: Disease, rng: Stream) -> int:
+    return int(min(_NEVER, exponential(rng) * disease.gap))
 
 
 @inlined
