@@ -41,8 +41,9 @@ from epifill.epidemics.timing import Timing, timing_of
 _RUNS_WORTH_A_PILOT = 1000
 _PILOT_RUNS = 24
 _MOST_EXPOSURES_KEPT = 32
-# Measured nanoseconds. The event-driven kernel pays for each case and each of their links; the
+# Rough nanoseconds. The event-driven kernel pays for each case and each of their links; the
 # bit-parallel one for each contact of the record, and for each exposure that fails to infect.
+# The kernels draw differently, so changing these changes the numbers that a seed gives.
 _NS_A_CASE, _NS_A_LINK, _NS_A_CONTACT, _NS_A_MISS = 100, 20, 3, 8
 
 _Which = tuple[Ints, np.uint64, tuple[int, int]]
