@@ -18,7 +18,7 @@ class OutcomeMeasure:
     name: str
     label: str
     unit: Literal["share of people", "share of runs", "share of cases", "people", "days", "tests"]
-    scale: Literal["arcsine", "log of the rest", "square root"] | None
+    scale: Literal["arcsine", "log of the rest", "square root", "linear"] | None
 
     def of(self, outcome: BaseModel | None) -> float | None:
         """Its value in an outcome; None if that kind of outcome has no such measure."""
@@ -36,6 +36,7 @@ PREVALENCE = OutcomeMeasure("prevalence", "Prevalence", "share of people", "arcs
 
 # Of a policy, in a comparison.
 REDUCTION = OutcomeMeasure("reduction", "Fewer cases", "share of cases", "log of the rest")
+AVERTED = OutcomeMeasure("averted", "Cases averted", "share of people", "linear")
 DAYS_AT_HOME = OutcomeMeasure("days_at_home", "Days at home", "days", "square root")
 TESTS = OutcomeMeasure("tests", "Tests", "tests", "square root")
 REMOTE_DAYS = OutcomeMeasure("remote_days", "Remote days", "days", "square root")
@@ -64,6 +65,7 @@ class PolicyIntervals(Intervals):
     """Also for what a policy averts, against the baseline on the same runs, and what it costs."""
 
     reduction: Ends | None = None
+    averted: Ends | None = None
     days_at_home: Ends | None = None
     tests: Ends | None = None
     remote_days: Ends | None = None

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Floats
 from epifill.epidemics.outcome import Outcome
-from epifill.epidemics.outcome_measures import COSTS, REDUCTION, PolicyIntervals
+from epifill.epidemics.outcome_measures import AVERTED, COSTS, REDUCTION, PolicyIntervals
 from epifill.studies.correction import EstimatePoint
 from epifill.studies.tables import LabelledOutcome, Row, interval_cells
 from epifill.studies.uncertainty import paired
@@ -23,6 +23,7 @@ class PolicyOutcome(BaseModel):
     observed: Outcome = Field(description="On the data as they are.")
     reduction: float = Field(description="1 less the mean size over the baseline's.")
     observed_reduction: float = Field(description="The same on the data as they are.")
+    averted: float = Field(description="The baseline's mean size less this one's.")
     days_at_home: float = Field(description="Calendar days of isolation, quarantine or closure.")
     tests: float = Field(description="Tests taken.")
     remote_days: float = Field(description="Open days away as planned.")
@@ -35,7 +36,7 @@ class PolicyOutcome(BaseModel):
         raw = {"median_size": self.observed.median_size, "reduction": self.observed_reduction}
         yield LabelledOutcome(labels | {"series": "observed"}, self.observed, raw)
         cells = {"median_size": self.corrected.median_size}
-        cells |= {measure.name: measure.of(self) for measure in (REDUCTION, *COSTS)}
+        cells |= {measure.name: measure.of(self) for measure in (REDUCTION, AVERTED, *COSTS)}
         cells |= interval_cells(self.intervals)
         yield LabelledOutcome(labels | {"series": "corrected"}, self.corrected, cells)
 
@@ -50,7 +51,7 @@ def policy_outcomes(
     found, names = {}, list(estimates)
     raw_sizes = [cast(Outcome, one.observed).mean_size for one in estimates.values()]
     for k, (name, estimate) in enumerate(estimates.items()):
-        statistics = {REDUCTION: paired.reduction(k, 0)} | {
+        statistics = {REDUCTION: paired.reduction(k, 0), AVERTED: paired.averted(k)} | {
             one: paired.cost(k, one) for one in COSTS
         }
         values = {one.name: paired.value_of(of, sums) for one, of in statistics.items()}

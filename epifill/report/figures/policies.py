@@ -16,20 +16,19 @@ _LONGEST_NAME = 30
 
 def draw_tradeoff(axes: Axes, policies: Mapping[str, PolicyOutcome]) -> None:
     """Names go in the legend, since policies often lie too close to be labelled in place."""
-    baseline = policies[BASELINE].corrected
-    people, cases = baseline.people, baseline.mean_size * baseline.people
+    people = policies[BASELINE].corrected.people
     shown = sorted(policies.items(), key=lambda pair: -pair[1].reduction)
     handles = []
     for number, (name, one) in enumerate(shown):
-        days, reduction = (None, None)
+        days, averted = (None, None)
         if one.intervals:
-            days, reduction = one.intervals.days_at_home, one.intervals.reduction
+            days, averted = one.intervals.days_at_home, one.intervals.averted
         handles.append(
             axes.errorbar(
                 one.days_at_home * people,
-                one.reduction * cases,
+                one.averted * people,
                 xerr=_arms(one.days_at_home, days) * people,
-                yerr=_arms(one.reduction, reduction) * cases,
+                yerr=_arms(one.averted, averted) * people,
                 marker=_MARKERS[number % len(_MARKERS)],
                 color="#000000" if name == BASELINE else charts.look("", number)["color"],
                 linestyle="none",

@@ -141,10 +141,10 @@ class View(CorrectedView[CompareResult, CompareSpec]):
         return policy.corrected.mean_size * policy.corrected.people
 
     def _averted(self, policy: PolicyOutcome) -> str:
-        cases = self._cases(self.point.baseline)
-        text = f"about {about(policy.reduction * cases)} of these cases"
-        ends = (policy.intervals and policy.intervals.reduction) or (0, 0)
-        low, high = (about(end * cases) for end in ends)
+        people = policy.corrected.people
+        text = f"about {about(policy.averted * people)} of these cases"
+        ends = (policy.intervals and policy.intervals.averted) or (0, 0)
+        low, high = (about(end * people) for end in ends)
         return text if low == high else f"{text} ({low} to {high})"
 
     def _price(self, policy: PolicyOutcome) -> str:

@@ -23,12 +23,17 @@ Statistic = Callable[[Floats], Floats]
 
 _SCALES: dict[str | None, tuple[Statistic, Statistic]] = {
     "log of the rest": (lambda value: np.log1p(-value), lambda end: -np.expm1(end)),
+    "linear": (np.asarray, np.asarray),
     "square root": (np.sqrt, lambda end: np.maximum(end, 0) ** 2),
 }
 
 
 def reduction(policy: int, against: int) -> Statistic:
     return lambda sums: 1 - sums[policy, ..., _SIZE] / sums[against, ..., _SIZE]
+
+
+def averted(policy: int) -> Statistic:
+    return lambda sums: (sums[0, ..., _SIZE] - sums[policy, ..., _SIZE]) / sums[0, ..., _RUNS]
 
 
 def cost(policy: int, measure: OutcomeMeasure) -> Statistic:

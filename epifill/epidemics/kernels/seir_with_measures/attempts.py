@@ -7,6 +7,7 @@ import numpy as np
 
 from epifill.base.compiled import inlined
 from epifill.base.draws import exponential, uniform
+from epifill.base.instructions import prefetch
 from epifill.epidemics.kernels.contacts_by_person import Index, position_before
 from epifill.epidemics.kernels.infection_queue import schedule
 from epifill.epidemics.kernels.parameters import Disease
@@ -27,7 +28,7 @@ NOT_DRAWN = -1
 
 
 @inlined
-def begin_attempts(index: Index, disease: Disease, person: int, state: State) -> None:
+def begin_attempts(index: Index, disease: Disease, rules: Rules, person: int, state: State) -> None:
     """For a new case. `make_attempts` goes on from here, with the case's own stream."""
     case = state.cases[np.uint64(person)]
     case["end"] = to_record_time(disease.week, case["onset"])
@@ -35,7 +36,9 @@ def begin_attempts(index: Index, disease: Disease, person: int, state: State) ->
     if infected_at < case["end"] + 1e-6:  # rounding must not reopen the step of infection
         case["end"] = max(case["end"], infected_at)
     _begin_stage(index, disease, person, False, state)
-    case["attempt_on"], case["attempt_day"] = NOT_DRAWN, state.run[0]["today"]
+    # Waiting until the day before the onset gives the first contact time to arrive from memory.
+    onset_day = day_of(rules, state.run[0], case["onset"])
+    case["attempt_on"], case["attempt_day"] = NOT_DRAWN, max(onset_day - 1, state.run[0]["today"])
     case["stream"] = state.rng[0]
 
 
@@ -88,6 +91,13 @@ def _begin_stage(index: Index, disease: Disease, person: int, is_later: bool, st
         case["lap_start"] = lap * index.length
         passed = position_before(index, own, int(phase))
         case["position"] = passed + exponential(state.rng) * case["gap"]
+        _prefetch_contact(index, own, case["position"])
+
+
+@inlined
+def _prefetch_contact(index: Index, own: np.void, position: float) -> None:
+    wrapped = position - own["contacts"] * (position >= own["contacts"])
+    prefetch(index.contacts, own["contacts_from"] + int(min(wrapped, own["contacts"])))
 
 
 @inlined
@@ -111,6 +121,7 @@ def _draw_the_next(index: Index, disease: Disease, rules: Rules, person: int, st
             continue
         whole = np.floor(position)
         case["position"] = whole + 1 + exponential(state.rng) * case["gap"]
+        _prefetch_contact(index, own, case["position"])
         time = _time_in_contact(disease, case, partner, step, position - whole, state)
         if (time <= min(step + 1, case["end"])) & (state.status[np.uint64(partner)] == UNREACHED):
             middle = to_calendar_time(disease.week, step + 0.5)

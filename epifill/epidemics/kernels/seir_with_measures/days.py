@@ -5,7 +5,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import key_for, start_run, uniform, uniform_for
-from epifill.epidemics.kernels.contacts_by_person import Index
+from epifill.epidemics.kernels.contacts_by_person import Index, prefetch_buckets
 from epifill.epidemics.kernels.details import Details, add_details
 from epifill.epidemics.kernels.infection_queue import pop
 from epifill.epidemics.kernels.parameters import Disease, draw_start
@@ -186,6 +186,7 @@ def _draw_course(index: Index, disease: Disease, rules: Rules, k: int, state: St
     """A person has the same course under every policy, whoever infects them and when."""
     run, person, rng = state.run[0], state.log.cases[k], state.rng
     case = state.cases[np.uint64(person)]
+    prefetch_buckets(index, person)
     rng[0] = key_for(key_for(run["key"], COURSES), person)
     case["symptomatic"] = uniform(rng) < state.people.symptomatic[np.uint64(person)]
     case["onset"] = state.infected_when[np.uint64(person)] + draw_period(disease.latent, rng)
@@ -195,7 +196,7 @@ def _draw_course(index: Index, disease: Disease, rules: Rules, k: int, state: St
     first_morning = max(day_of(rules, run, case["later_stage"]), run["today"]) + 1
     case["symptom_day"] = first_morning if case["symptomatic"] else NEVER
     case["is_first"], case["was_found"] = k < disease.first_cases, False
-    begin_attempts(index, disease, person, state)
+    begin_attempts(index, disease, rules, person, state)
     state.active[run["active"]] = person
     run["active"] += 1
 
