@@ -1,12 +1,15 @@
 """What every loss offers."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from numpy.random import Generator
+from pydantic import PrivateAttr
 
 from epifill.base.spec import Spec
 from epifill.contacts.dataset import Dataset
+from epifill.epidemics.spec import Epidemic
+from epifill.loss.sparing import Spared
 
 
 class Loss(Spec):
@@ -15,12 +18,22 @@ class Loss(Spec):
     op: str
     # The paper that a report cites for it, if any.
     source: ClassVar[str] = ""
+    _spared: Spared = PrivateAttr(Spared())
+
+    def sparing(self, epidemic: Epidemic) -> Self:
+        """This loss, but it hides no named first case, and leaves enough of `first_group`.
+
+        Others are hidden in their place, as long as there are any.
+        """
+        loss = self.model_copy()
+        loss._spared = Spared.first_cases_of(epidemic)
+        return loss
 
     def check(self, data: Dataset) -> None:
         """Raise `InputError` if the loss is sure to fail on these data."""
 
-    def warnings(self) -> list[str]:
-        """What a result should tell its reader about this loss."""
+    def warnings(self, data: Dataset | None = None) -> list[str]:
+        """What a result should tell its reader about this loss, when it is applied to `data`."""
         return []
 
     @abstractmethod

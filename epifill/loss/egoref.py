@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from epifill.base.arrays import Ints
 from epifill.base.errors import InputError
 from epifill.contacts.dataset import Dataset, aggregated
 from epifill.contacts.static import Network
@@ -42,8 +43,14 @@ class EgoRef(Loss):
 
     def apply(self, data: Dataset, rng: Generator) -> Network:
         network, people = aggregated(data), len(data.roster)
-        is_ego = np.zeros(people, bool)
-        is_ego[rng.choice(data.roster.present, self.egos, replace=False)] = True
+        present, is_ego = data.roster.present, data.roster.observed.copy()
+
+        def others(spared: Ints) -> Ints:
+            free = np.setdiff1d(present, spared)
+            egos = rng.choice(free, max(self.egos - len(spared), 0), replace=False)
+            return np.setdiff1d(free, egos)
+
+        is_ego[self._spared.hidden_by(others, data.roster, rng)] = False
         ends = np.stack([network.links.first, network.links.second])
         strengths = np.bincount(ends.ravel(), np.tile(network.weights, 2), people)
         reported = rng.random(ends.shape) / self.p < network.weights / strengths[ends]

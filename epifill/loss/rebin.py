@@ -29,7 +29,7 @@ class Rebin(Loss):
     def check(self, data: Dataset) -> None:
         steps_in(self.resolution, temporal(data, "rebin").clock)
 
-    def warnings(self) -> list[str]:
+    def warnings(self, data: Dataset | None = None) -> list[str]:
         return [
             f"After rebinning, any contact counts as a whole step of {self.resolution:g} s. "
             "Rates are not rescaled, so the same beta means something else."
