@@ -85,12 +85,19 @@ def epidemic_fields(
 
 def correction_fields(
     population: Annotated[int | None, typer.Option(help="Everyone, observed or not.")] = None,
+    missing_activity: Annotated[
+        float | None, typer.Option(help="Contact time of the missing over that of the observed.")
+    ] = None,
     method: Annotated[str, typer.Option(help="A name, or JSON with options.")] = "auto",
     runs: Annotated[int | None, typer.Option(help="Epidemics for each outcome.")] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")] = None,
+    sensitivity: Annotated[
+        bool, typer.Option(help="Also vary the activity of the missing, and the recorded day.")
+    ] = True,
 ) -> dict[str, Any]:
     return given(
-        population=None if population is None else {"total": population},
+        population=given(total=population, missing_activity=missing_activity) or None,
+        sensitivity=None if sensitivity else False,
         method=json_object(method, "--method") if method.startswith("{") else method,
         runs=runs,
         seed=seed,

@@ -24,6 +24,8 @@ def print_result(result: BaseResult) -> None:
         for row in rows:
             table.add_row(*row)
         console.print(table, crop=False)
+    for one in view.what_ifs():
+        console.print(one.lead, one.text)
     for assumption in view.caveats():
         console.print(assumption)
     for warning in result.warnings:

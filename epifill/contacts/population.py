@@ -17,6 +17,7 @@ from epifill.contacts.roster import NO_GROUP, Roster
 from epifill.contacts.temporal import Contacts
 
 MOST_PEOPLE = 10_000_000
+MOST_ACTIVITY = 5
 
 Headcount = Annotated[int, Field(ge=0, le=MOST_PEOPLE)]
 if TYPE_CHECKING:
@@ -28,22 +29,39 @@ else:
 
 
 class Population(Spec):
-    """How many people there are, observed or not. Give exactly one field; a list tries each."""
+    """How many people there are, observed or not. Give their number in one way; a list tries each.
+
+    With only `missing_activity`, the people are those of the people file.
+    """
 
     total: Totals | None = Field(None, description="Everyone, observed or not.")
     groups: dict[str, Headcount] | None = Field(None, description="Or the size of each group.")
     participation: Participations | None = Field(None, description="Or the share observed.")
+    missing_activity: float | None = Field(
+        None,
+        ge=0,
+        le=MOST_ACTIVITY,
+        description="The contact time of the missing over that of the observed of their group. "
+        "Default 1.",
+    )
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if sum(way is not None for way in (self.total, self.groups, self.participation)) != 1:
+        ways = sum(way is not None for way in (self.total, self.groups, self.participation))
+        if ways > 1 or (ways == 0 and self.missing_activity is None):
             raise ValueError("give exactly one of total, groups and participation")
         if max(len(as_list(self.total or 0)), len(as_list(self.participation or 0.0))) > 100:
             raise ValueError("list at most 100 populations")
         return self
 
+    @property
+    def has_a_size(self) -> bool:
+        return (self.total, self.groups, self.participation) != (None, None, None)
+
     def largest(self, roster: Roster) -> int:
         """An upper bound on the size of the populations listed, found without building them."""
+        if not self.has_a_size:
+            return len(roster)
         if self.groups is not None:
             listed = dict(zip(roster.group_names, roster.group_sizes().tolist(), strict=True))
             return sum((listed | self.groups).values())
@@ -53,15 +71,18 @@ class Population(Spec):
 
     def each(self) -> list["Population"]:
         if self.total is not None:
-            return [Population(total=total) for total in as_list(self.total)]
+            return [self.model_copy(update={"total": total}) for total in as_list(self.total)]
         if self.participation is not None:
-            return [Population(participation=share) for share in as_list(self.participation)]
+            return [
+                self.model_copy(update={"participation": one})
+                for one in as_list(self.participation)
+            ]
         return [self]
 
 
 def with_population(data: D, population: Population | None) -> tuple[D, list[str]]:
     """Put everyone on the roster, the newcomers as unobserved. Also return what was assumed."""
-    if population is None:
+    if population is None or not population.has_a_size:
         return data, []
     roster = data.roster
     if population.groups is not None:

@@ -35,6 +35,7 @@ def calendar_warnings(
     epidemic, schedule = points[0].epidemic, points[0].schedule
     if schedule is not None:
         yield from _of_the_days_dealt(schedule)
+        yield from _of_few_days(schedule, points)
         if epidemic.calendar_or_default == "auto":
             yield from _of_the_days_guessed(schedule)
     elif epidemic.calendar is None and isinstance(data, Contacts) and can_have_days(data):
@@ -108,6 +109,21 @@ def _of_the_days_dealt(schedule: Schedule) -> Iterator[str]:
                 "yet stands for a whole open day, which understates the risk. Choose the others "
                 'with `calendar.days`, or use the calendar "auto".'
             )
+
+
+def _of_few_days(schedule: Schedule, points: Sequence[Point]) -> Iterator[str]:
+    if len(schedule.days) > 2 or (points[0].epidemic.horizon or np.inf) <= _WEEK:
+        return
+    if len(schedule.days) == 1:
+        yield (
+            "One recorded day stands for the whole term. Days differ, and no interval covers that. "
+            "The same people also meet again every day, which tends to make outbreaks too small."
+        )
+    else:
+        yield (
+            "Two recorded days stand for the whole term. Days differ, and no interval covers that; "
+            "`between_days` shows how much these two do."
+        )
 
 
 def _of_the_days_guessed(schedule: Schedule) -> Iterator[str]:

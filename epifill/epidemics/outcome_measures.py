@@ -18,7 +18,7 @@ class OutcomeMeasure:
     name: str
     label: str
     unit: Literal["share of people", "share of runs", "share of cases", "people", "days", "tests"]
-    scale: Literal["arcsine", "log of the rest", "square root", "linear"] | None
+    scale: Literal["arcsine", "log", "log of the rest", "square root", "linear"] | None
 
     def of(self, outcome: BaseModel | None) -> float | None:
         """Its value in an outcome; None if that kind of outcome has no such measure."""
@@ -31,7 +31,7 @@ MEAN_LARGE_SIZE = OutcomeMeasure(
     "mean_large_size", "Mean size if large", "share of people", "arcsine"
 )
 R0 = OutcomeMeasure("r0", "Infected by the first case", "people", None)
-BASIC_R0 = OutcomeMeasure("basic_r0", "R0", "people", None)
+BASIC_R0 = OutcomeMeasure("basic_r0", "R0", "people", "log")
 PREVALENCE = OutcomeMeasure("prevalence", "Prevalence", "share of people", "arcsine")
 
 # Of a policy, in a comparison.
@@ -56,6 +56,7 @@ class Intervals(BaseModel):
     p_large: Ends | None = None
     mean_large_size: Ends | None = None
     prevalence: Ends | None = None
+    basic_r0: Ends | None = Field(default=None, description="If beta was given.")
 
     def of(self, measure: OutcomeMeasure) -> Ends | None:
         return getattr(self, measure.name, None)

@@ -83,7 +83,7 @@ class Simulator:
     def exposures(self, point: Point) -> Exposures:
         """What links beta and R0 here. The points of a sweep that share their periods share it."""
         # Holding the epidemic keeps its id from being used again.
-        key = id(point.epidemic), point.mu, point.period
+        key = id(point.epidemic), point.mu, point.period, point.schedule
         if key not in self._exposures:
             if len(self._exposures) >= _MOST_EXPOSURES_KEPT:
                 self._exposures.popitem()

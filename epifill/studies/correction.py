@@ -1,6 +1,7 @@
 """An estimate for one size of the population: the surrogates, the intervals and the back-test."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -8,6 +9,7 @@ from pydantic import BaseModel, Field
 from epifill.base.arrays import Floats, Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.participation import implied_missing_seconds
 from epifill.contacts.population import Population, with_population
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
@@ -18,18 +20,22 @@ from epifill.epidemics.policy_runs import folds_of
 from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
 from epifill.studies.planning.series import Collected, Draw, Series
-from epifill.studies.planning.surrogate_draws import draw_surrogate, implied_missing_seconds
-from epifill.studies.uncertainty import intervals
+from epifill.studies.planning.surrogate_draws import draw_surrogate
+from epifill.studies.uncertainty import intervals, sampling
 from epifill.studies.uncertainty.backtest import Backtest, Backtesting
 from epifill.studies.uncertainty.paired import Evidence
+from epifill.studies.uncertainty.scatter import add_scatter
+from epifill.studies.uncertainty.what_ifs import ActivitySweep, AtActivity, BetweenDays, DaySweep
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Builder
+from epifill.surrogates.missing_activity import NOBODY_TO_SCALE, activity_of, with_activity
 from epifill.surrogates.registry import AnyMethod
 from epifill.surrogates.transplant.method import Transplant
 
 _RESAMPLES = 48
 _REFERENCE_SURROGATES = 24
-_FEW_OBSERVED = 30
+_FEW_OBSERVED, _FEW_SURROGATES = 30, 10
+_SURROGATES_A_DAY = 4
 _RUNS_FOR_ONE_IN_A_RESAMPLE, _RUNS_A_RESAMPLE, _SIS_RUNS_A_RESAMPLE = 25, (100, 2000), 4
 
 
@@ -42,6 +48,9 @@ class CorrectingJob(EpidemicJob):
     intervals: bool = True
     level: Level = 0.9
     backtest: bool = True
+    sensitivity: bool = Field(
+        True, description="Also vary the activity of the missing, and the recorded day."
+    )
 
 
 class Reconstruction(BaseModel):
@@ -62,6 +71,10 @@ class EstimatePoint(BaseModel):
     intervals: Intervals | None = Field(description="For the corrected values.")
     backtest: Backtest | None = Field(description="The method, tried where the answer is known.")
     reconstruction: Reconstruction = Field(description="How much was filled in.")
+    sensitivity: list[AtActivity] | None = Field(
+        default=None, description="If the missing had 0.7 and 1.4 times the contact time."
+    )
+    between_days: BetweenDays | None = Field(default=None, description="On a calendar.")
 
 
 class Correction:
@@ -78,16 +91,24 @@ class Correction:
         self._name, self._spec, self._seed = name, spec, Seed(spec.seed)
         self._points = points
         self.whole, self._assumed = with_population(data, population)
-        self.builder = spec.method.fit(self.whole, aids)
+        self._as_active = spec.method.fit(self.whole, aids)
+        self._activity = activity_of(population)
+        self.builder = with_activity(self._as_active, self.whole.roster, self._activity)
         method = self.builder.method
-        self._testable = method.fills_in_people and intervals.can_resample(self.whole)
+        self._testable = method.fills_in_people and sampling.can_resample(self.whole)
         self._with_intervals = spec.intervals and self._testable
-        # Of a comparison, only the baseline is back-tested; it is the first policy of each point.
+        # Of a comparison only the baseline, the first policy of each point, gets the side studies.
         self._tested = range(0, len(points), policies)
-        self._backtest = None
+        tested = [points[k] for k in self._tested]
+        self._backtest, self._activities, self._days = None, None, None
         if spec.backtest and self._testable:
-            tested = [points[k] for k in self._tested]
             self._backtest = Backtesting(f"{name}/backtest", self.whole, method, tested, self._seed)
+        if spec.sensitivity:
+            self._days = DaySweep(f"{name}/days", tested)
+        if spec.sensitivity and len(self.whole.roster.missing):
+            self._activities = ActivitySweep(
+                f"{name}/activity", self.whole, self._as_active, tested
+            )
 
     def series(self) -> Iterator[Series]:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
@@ -95,25 +116,41 @@ class Correction:
         draw = self._surrogates(self.builder)
         yield Series(name, whole, points, spec.runs, surrogates, draw, share_a_beta=True)
         each = _runs_a_resample(spec)
+        points = changed(points, details=[])
+        if self._has_few_surrogates:
+            count = _REFERENCE_SURROGATES
+            yield Series(f"{name}/scatter", whole, points, count * each, count, draw)
         if self._with_intervals:
-            points = changed(points, details=[])
 
             def resample(k: int) -> tuple[Dataset, Tree]:
-                return intervals.resample(whole, spec.epidemic, self._seed.at("resample", k)), {}
+                rng = self._seed.at("resample", k).generator()
+                return sampling.resample(whole, spec.epidemic, rng, self._activity), {}
 
             yield Series(
                 f"{name}/resamples", whole, points, _RESAMPLES * each, _RESAMPLES, resample
             )
-            if self._centre != name:
-                count, draw = _REFERENCE_SURROGATES, self._surrogates(Transplant().fit(whole))
-                yield Series(self._centre, whole, points, count * each, count, draw)
+            if self.builder.method != Transplant():
+                reference = with_activity(Transplant().fit(whole), whole.roster, self._activity)
+                count, of_reference = _REFERENCE_SURROGATES, self._surrogates(reference)
+                yield Series(f"{name}/reference", whole, points, count * each, count, of_reference)
         if self._backtest:
             yield from self._backtest.series(max(each // 2, 2))
+        if self._activities:
+            yield from self._activities.series(each, self._seed)
+        if self._days:
+            yield from self._days.series(whole, spec.runs, _SURROGATES_A_DAY, draw)
 
     def point(self, collected: Collected, k: int, observed: AnyOutcome) -> EstimatePoint:
-        corrected = outcome_of(
-            collected.tallies[self._name, k], self._spec.epidemic, self.whole.roster
-        )
+        epidemic, tally = self._spec.epidemic, collected.tallies[self._name, k]
+        corrected = outcome_of(tally, epidemic, self.whole.roster)
+        if scatter := collected.tallies.get((f"{self._name}/scatter", k)):
+            add_scatter(corrected, len(tally.batches()), scatter, epidemic)
+        place = self._tested.index(k) if k in self._tested else None
+        backtest, activities, days = None, None, None
+        if place is not None:
+            backtest = self._backtest.result(collected, place) if self._backtest else None
+            activities = self._activities.result(collected, place) if self._activities else None
+            days = self._days.result(collected, place) if self._days else None
         links, seconds = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
         found = self._intervals(collected, k)
         return EstimatePoint(
@@ -121,12 +158,14 @@ class Correction:
             observed=observed,
             corrected=corrected,
             intervals=found and intervals.stretched_to(found, corrected),
-            backtest=self._backtest_at(collected, k),
+            backtest=backtest,
+            sensitivity=activities,
+            between_days=days,
             reconstruction=Reconstruction(
                 added_people=len(self.whole.roster.missing),
                 added_links=links,
                 added_contact_seconds=seconds,
-                implied_contact_seconds=implied_missing_seconds(self.whole)
+                implied_contact_seconds=implied_missing_seconds(self.whole, self._activity)
                 if self.builder.method.fills_in_people
                 else None,
             ),
@@ -144,20 +183,20 @@ class Correction:
         def of(series: str) -> Floats:
             return folds_of([collected.tallies[series, k] for k in ks])
 
-        own, missing = of(self._name), intervals.missing_fraction(self.whole)
+        own, level = of(self._name), self._spec.level
         if not self._with_intervals:
-            return own, Evidence(own, None, missing, self._spec.level)
+            return own, Evidence(own, None, self._sampling, level)
         resamples = of(f"{self._name}/resamples")
-        return own, Evidence(of(self._centre), resamples, missing, self._spec.level)
-
-    def _backtest_at(self, collected: Collected, k: int) -> Backtest | None:
-        if self._backtest is None or k not in self._tested:
-            return None
-        return self._backtest.result(collected, self._tested.index(k))
+        return own, Evidence(of(self._centre(collected)), resamples, self._sampling, level)
 
     def assumptions(self) -> list[str]:
         if len(self.whole.roster.missing) == 0:
             return []
+        if self._activity != 1:
+            return [
+                f"The missing are assumed to have {self._activity:g} times the contact time of the "
+                "observed of their group. Neither the interval nor the back-test can check that."
+            ]
         return [
             "Participation is assumed to be random within each group. If those who took part are "
             "more or less sociable than the others, the estimate is biased, and neither the "
@@ -180,6 +219,8 @@ class Correction:
             )
         if len(self.whole.roster.missing) and observed < _FEW_OBSERVED:
             yield f"Only {observed} people were observed: do not trust the estimate."
+        if self._activity != 1 and len(self.whole.roster.missing) == 0:
+            yield NOBODY_TO_SCALE
         failed = [
             point.backtest for point in points if point.backtest and not point.backtest.passed
         ]
@@ -191,24 +232,33 @@ class Correction:
                 f"answer was known, the reconstruction {miss}. "
                 "Do not trust the estimate there."
             )
-        if any(_at_an_end(point) for point in points) and self._centre != self._name:
+        if any(_at_an_end(point) for point in points) and self.builder.method != Transplant():
             yield (
                 f"The estimate of {self.builder.method.name} lies outside the interval that "
                 'transplant gives, which was stretched to include it. Prefer the method "auto".'
             )
 
     @property
-    def _centre(self) -> str:
-        """The series on which intervals are centred: always the least biased method."""
-        return self._name if self.builder.method == Transplant() else f"{self._name}/reference"
+    def _has_few_surrogates(self) -> bool:
+        """Too few to show how much surrogates differ, so that more are drawn just to see that."""
+        return self.has_gaps and min(self._spec.surrogates, self._spec.runs) < _FEW_SURROGATES
+
+    @cached_property
+    def _sampling(self) -> sampling.Sampling:
+        return sampling.Sampling.of(self.whole)
+
+    def _centre(self, collected: Collected) -> str:
+        """The series on which intervals are centred: many surrogates of the least biased method."""
+        names = f"{self._name}/reference", f"{self._name}/scatter", self._name
+        return next(name for name in names if (name, 0) in collected.tallies)
 
     def _intervals(self, collected: Collected, k: int) -> Intervals | None:
         if not self._with_intervals:
             return None
-        epidemic, missing = self._spec.epidemic, intervals.missing_fraction(self.whole)
-        centre = outcome_of(collected.tallies[self._centre, k], epidemic)
+        epidemic, level = self._spec.epidemic, self._spec.level
+        centre = outcome_of(collected.tallies[self._centre(collected), k], epidemic)
         resamples = list(collected.tallies[f"{self._name}/resamples", k].batches().values())
-        return intervals.intervals_of(centre, resamples, missing, epidemic, self._spec.level)
+        return intervals.intervals_of(centre, resamples, self._sampling, epidemic, level)
 
     def _surrogates(self, builder: Builder) -> Draw:
         def draw(k: int) -> tuple[Dataset, Tree]:
@@ -234,4 +284,5 @@ def _at_an_end(point: EstimatePoint) -> bool:
         (value := measure.of(point.corrected)) not in (None, 0, 1)
         and value in (point.intervals.of(measure) or ())
         for measure in WITH_INTERVALS
+        if measure.name in point.corrected.standard_errors
     )

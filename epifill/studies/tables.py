@@ -30,9 +30,10 @@ class LabelledOutcome(NamedTuple):
 def outcome_rows(outcomes: Iterable[LabelledOutcome]) -> list[Row]:
     rows, last = [], []
     for one in outcomes:
-        rows.append({**one.cells, **_outcome_cells(one.outcome), **one.extra})
+        rows.append(row := {**one.cells, **_outcome_cells(one.outcome), **one.extra})
         spread = one.outcome and {"beta": one.outcome.beta, "basic_r0": one.outcome.basic_r0}
         last.append({name: value for name, value in (spread or {}).items() if value is not None})
+        last[-1] |= {name: row.pop(name) for name in list(row) if name.startswith("basic_r0_")}
     # These go last, since scripts may count on the places of the other columns.
     blank = dict.fromkeys(name for row in rows for name in row)
     return [blank | row | more for row, more in zip(rows, last, strict=True)]

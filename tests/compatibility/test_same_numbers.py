@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+import re
 
 import pytest
 
@@ -14,6 +15,18 @@ RECORDED = {
     for file in sorted(NUMBERS.iterdir())
 }
 LISTS_THAT_MAY_GROW = ("/warnings", "/assumptions")
+# Results of a release that were wrong: for jobs whose name matches, the paths that may differ.
+CORRECTED = {
+    "0.1.0": [
+        # Resamples and the back-test hid people uniformly, not by group.
+        (".*", r"/points/\d+/(intervals/(?!level)|backtest/(?!repeats))"),
+        (".*", r".*/methods/[^/]+/(coverage|interval_width)/"),
+        # With few surrogates, these left out most of the scatter between surrogates.
+        (".*", r"/points/\d+/corrected/standard_errors/"),
+        # This ignored the groups too.
+        (".*", r"/points/\d+/reconstruction/implied_contact_seconds"),
+    ],
+}
 
 
 def differences(old, new, where=""):
@@ -43,7 +56,9 @@ def _same(old, new):
     ("release", "job"), [(release, job) for release, jobs in RECORDED.items() for job in jobs]
 )
 def test_a_job_gives_what_it_gave(release, job):
-    assert list(differences(RECORDED[release][job], JOBS[job]())) == []
+    allowed = [path for jobs, path in CORRECTED.get(release, ()) if re.fullmatch(jobs, job)]
+    found = differences(RECORDED[release][job], JOBS[job]())
+    assert [one for one in found if not any(re.match(path, one) for path in allowed)] == []
 
 
 def test_every_job_is_recorded():

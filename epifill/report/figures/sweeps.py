@@ -13,6 +13,7 @@ from epifill.epidemics.spec import Epidemic
 from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.wording import setting
+from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
 
 
 class ShownPoint(NamedTuple):
@@ -21,6 +22,8 @@ class ShownPoint(NamedTuple):
     parameters: Mapping[str, float]
     outcomes: Mapping[str, AnyOutcome]
     intervals: Mapping[str, Intervals]
+    between_days: BetweenDays | None = None
+    sensitivity: Sequence[AtActivity] | None = None
 
 
 class Map(NamedTuple):

@@ -65,6 +65,10 @@ class ResultView(ABC, Generic[R, S]):
     def table_notes(self) -> Iterable[str]:
         return ()
 
+    def what_ifs(self) -> Iterable[Paragraph]:
+        """How the answer moves with its assumptions. The terminal shows these too."""
+        return ()
+
     def findings(self) -> Iterable[Paragraph]:
         return ()
 

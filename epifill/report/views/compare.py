@@ -37,7 +37,11 @@ class View(CorrectedView[CompareResult, CompareSpec]):
             first = dict(list(point.every().items())[:_MOST_LINES])
             outcomes = {name: one.corrected for name, one in first.items()}
             intervals = {name: one.intervals for name, one in first.items() if one.intervals}
-            shown.append(ShownPoint(point.parameters, outcomes, intervals))
+            shown.append(
+                ShownPoint(
+                    point.parameters, outcomes, intervals, point.between_days, point.sensitivity
+                )
+            )
         return shown
 
     def backtests(self) -> list[Backtest | None]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
+from epifill.base.errors import listed
 from epifill.base.units import spoken
 from epifill.epidemics.outcome import AnyOutcome
 from epifill.epidemics.outcome_measures import (
@@ -14,6 +15,7 @@ from epifill.epidemics.outcome_measures import (
     P_LARGE,
     PREVALENCE,
     R0,
+    Intervals,
     OutcomeMeasure,
 )
 from epifill.report.charts import Figure
@@ -95,12 +97,15 @@ class EpidemicView(ResultView[R, S]):
             for measure in (MEASURES[one] for one in outcome.standard_errors):
                 ends = intervals.of(measure) if intervals else None
                 line[measure.label] = amount(measure, measure.of(outcome), ends)
-            yield line | self.spread_cells(outcome)
+            yield line | self.spread_cells(outcome, intervals)
 
-    def spread_cells(self, outcome: AnyOutcome) -> dict[str, str]:
+    def spread_cells(self, outcome: AnyOutcome, intervals: Intervals | None) -> dict[str, str]:
         """R0, and beta if that was worked out from it."""
+        ends = intervals.basic_r0 if intervals else None
         cells = (
-            {} if outcome.basic_r0 is None else {BASIC_R0.label: amount(BASIC_R0, outcome.basic_r0)}
+            {}
+            if outcome.basic_r0 is None
+            else {BASIC_R0.label: amount(BASIC_R0, outcome.basic_r0, ends)}
         )
         return cells | ({} if self.spec.epidemic.r0 is None else {"beta": f"{outcome.beta:.3g}"})
 
@@ -118,6 +123,26 @@ class EpidemicView(ResultView[R, S]):
             yield "R0 is how many one case would infect here if nobody else spread or was immune."
         if R0.label in header:
             yield f"{R0.label} leaves out those whom others reach first."
+
+    def what_ifs(self) -> Iterator[Paragraph]:
+        point, measure = self.sweep.points[self.sweep.middle], self.main_measure
+        what = f"the {measure.label.lower()}"
+        what += f" (at {setting(point.parameters)})" * (len(self.sweep.points) > 1)
+        if point.sensitivity:
+            cases = (
+                f"{share(measure.of(one.outcome))} at {one.missing_activity:g} times"
+                for one in point.sensitivity
+            )
+            yield Paragraph(
+                f"Then {what} is {listed(cases)} the contact time of the observed.",
+                lead="If the missing are quieter or busier.",
+            )
+        if days := point.between_days:
+            yield Paragraph(
+                f"With any one of {len(days.days)} recorded days standing for all, {what} is "
+                f"{span(days.values[measure.name])}. No interval covers that.",
+                lead="Days differ.",
+            )
 
     def findings(self) -> Iterator[Paragraph]:
         for one in self.result.thresholds[:_MOST_THRESHOLDS]:

@@ -16,6 +16,8 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
                 point.parameters,
                 {"observed": point.observed, "corrected": point.corrected},
                 {"corrected": point.intervals} if point.intervals else {},
+                point.between_days,
+                point.sensitivity,
             )
             for point in self.result.points
         ]

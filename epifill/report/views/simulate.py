@@ -7,7 +7,10 @@ from epifill.studies.jobs.simulate import SimulateResult, SimulateSpec
 
 class View(EpidemicView[SimulateResult, SimulateSpec]):
     def shown_points(self) -> list[ShownPoint]:
-        return [ShownPoint(p.parameters, {"observed": p.outcome}, {}) for p in self.result.points]
+        return [
+            ShownPoint(p.parameters, {"observed": p.outcome}, {}, p.between_days)
+            for p in self.result.points
+        ]
 
     def headline(self) -> str:
         people = self.result.points[0].outcome.people

@@ -27,6 +27,7 @@ from epifill.studies.planning.study import Finished
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome, policy_outcomes
 from epifill.studies.tables import LabelledOutcome
 from epifill.studies.uncertainty.backtest import Backtest
+from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
 from epifill.surrogates.base import Method
 
 _MOST_POLICIES, _MOST_MEASURES = 50, 20
@@ -86,6 +87,8 @@ class ComparePoint(BaseModel):
     policies: dict[str, PolicyOutcome] = Field(description="With those and each policy's own.")
     backtest: Backtest | None = Field(description="Of the baseline.")
     reconstruction: Reconstruction = Field(description="How much was filled in.")
+    sensitivity: list[AtActivity] | None = Field(description="Of the baseline, as in an estimate.")
+    between_days: BetweenDays | None = Field(description="Of the baseline, as in an estimate.")
 
     def every(self) -> dict[str, PolicyOutcome]:
         return {BASELINE: self.baseline, **self.policies}
@@ -119,6 +122,7 @@ def compare(
     intervals: bool = True,
     level: float = 0.9,
     backtest: bool = True,
+    sensitivity: bool = True,
     seed: int | None = None,
 ) -> CompareResult:
     """Fill in what is missing, and give what each policy averts and what it costs.
@@ -138,6 +142,8 @@ def compare(
         intervals: Give intervals for the true values, where the method allows.
         level: How often an interval should hold the true value.
         backtest: Hide some of the observed, and check that the baseline is recovered.
+        sensitivity: Also give the baseline if the missing had 0.7 and 1.4 times the contact time,
+            and on each recorded day alone.
         seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
 
     Example:
@@ -166,6 +172,7 @@ def compare(
         intervals=intervals,
         level=level,
         backtest=backtest,
+        sensitivity=sensitivity,
         seed=seed,
     )
     return cast(CompareResult, finished.result)
@@ -240,6 +247,8 @@ class Comparison(CorrectingStudy[CompareSpec]):
                         baseline=every.pop(BASELINE),
                         policies=every,
                         backtest=own[0].backtest,
+                        sensitivity=own[0].sensitivity,
+                        between_days=own[0].between_days,
                         reconstruction=own[0].reconstruction,
                     )
                 )

@@ -53,6 +53,7 @@ def estimate(
     intervals: bool = True,
     level: float = 0.9,
     backtest: bool = True,
+    sensitivity: bool = True,
     seed: int | None = None,
 ) -> EstimateResult:
     """Fill in what is missing, and give the risk before and after.
@@ -71,6 +72,8 @@ def estimate(
         intervals: Give intervals for the true values, where the method allows.
         level: How often an interval should hold the true value.
         backtest: Hide some of the observed, and check that the method recovers the known answer.
+        sensitivity: Also give the answer if the missing had 0.7 and 1.4 times the contact time,
+            and on each recorded day alone.
         seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
 
     Example:
@@ -93,6 +96,7 @@ def estimate(
         intervals=intervals,
         level=level,
         backtest=backtest,
+        sensitivity=sensitivity,
         seed=seed,
     )
     return cast(EstimateResult, finished.result)

@@ -23,6 +23,7 @@ from epifill.studies.planning.study import Finished
 from epifill.studies.results import EpidemicResult
 from epifill.studies.tables import LabelledOutcome
 from epifill.studies.thresholds import thresholds_of
+from epifill.studies.uncertainty.what_ifs import BetweenDays, DaySweep
 from epifill.surrogates.survey.methods import Survey, Weigher
 
 
@@ -39,6 +40,7 @@ class SimulatePoint(BaseModel):
 
     parameters: dict[str, float] = Field(description="The values of this setting.")
     outcome: AnyOutcome = Field(description="Among the observed.")
+    between_days: BetweenDays | None = Field(default=None, description="On a calendar.")
 
 
 class SimulateResult(EpidemicResult):
@@ -98,6 +100,9 @@ class Simulation(SeriesStudy[SimulateSpec]):
             yield Series.drawn("observed", self.data, points, runs, weigher.observed, self.seed)
         else:
             yield Series.on("observed", self.data, points, runs)
+            yield from DaySweep("days", points).series(
+                self.data, runs, 1, lambda _: (self.data, {})
+            )
 
     def _weigher(self) -> Weigher | None:
         source = self.spec.weights_from
@@ -108,11 +113,13 @@ class Simulation(SeriesStudy[SimulateSpec]):
         return Weigher(Survey(weights_from=source), self.data, self.aids)
 
     def finish(self, outputs: Sequence[Tree]) -> Finished:
-        tallies, epidemic = Collected(outputs).tallies, self.spec.epidemic
+        collected, epidemic = Collected(outputs), self.spec.epidemic
+        days = DaySweep("days", self.points)
         points = [
             SimulatePoint(
                 parameters=point.parameters,
-                outcome=outcome_of(tallies["observed", k], epidemic, self.data.roster),
+                outcome=outcome_of(collected.tallies["observed", k], epidemic, self.data.roster),
+                between_days=days.result(collected, k),
             )
             for k, point in enumerate(self.points)
         ]

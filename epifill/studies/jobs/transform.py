@@ -20,6 +20,7 @@ from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.results import BaseResult
 from epifill.studies.tables import LabelledOutcome
 from epifill.surrogates.auto import Auto
+from epifill.surrogates.missing_activity import NOBODY_TO_SCALE, activity_of, with_activity
 from epifill.surrogates.outages.components import Factorisation
 from epifill.surrogates.registry import AnyMethod
 
@@ -135,7 +136,9 @@ class Transformation(Study[TransformSpec]):
             step.check(data)
             return step.apply(data, seed.generator()), step.warnings()
         whole, warnings = with_population(data, step.population)
-        builder = step.method.fit(whole, self.aids)
+        activity = activity_of(step.population)
+        builder = with_activity(step.method.fit(whole, self.aids), whole.roster, activity)
+        warnings += [NOBODY_TO_SCALE] * (activity != 1 and len(whole.roster.missing) == 0)
         surrogate = draw_surrogate(builder, seed)
         if builder.learning:
             self._factorisation = builder.learning.describe()

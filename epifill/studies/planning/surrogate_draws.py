@@ -3,7 +3,6 @@
 from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.links import pairs_among
 from epifill.epidemics.cost import seconds_to_prepare
 from epifill.surrogates.base import Builder
 
@@ -25,9 +24,3 @@ def rehearse(builder: Builder, whole: Dataset, seed: Seed) -> None:
     """Draw a surrogate if that is quick, so that a method which cannot is refused at once."""
     if builder.learning is None and seconds_to_prepare(whole) < _QUICK_SECONDS:
         draw_surrogate(builder, seed)
-
-
-def implied_missing_seconds(data: Dataset) -> float:
-    """The contact time that is missing if unobserved pairs meet as much as observed ones."""
-    unseen = pairs_among(len(data.roster)) / max(pairs_among(len(data.roster.present)), 1) - 1
-    return float(data.seconds.sum()) * unseen

@@ -1,17 +1,25 @@
 """Hide some of the observed, reconstruct them, and compare with the answer that is known."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+from numpy.random import Generator
 from pydantic import BaseModel, Field
 
 from epifill.base.seeds import Seed
+from epifill.base.spec import as_list
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.participation import implied_missing_seconds
 from epifill.contacts.population import observed_part
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Point, changed
-from epifill.loss.people import RemovePeople
+from epifill.loss.base import Loss
+from epifill.loss.people import hide
 from epifill.studies.planning.series import Collected, Series
+from epifill.studies.uncertainty.sampling import drawn_by_group, missing_shares, spared
 from epifill.studies.uncertainty.scores import Score, score_of, trial
 from epifill.surrogates.base import NO_AIDS, Method
 
@@ -33,21 +41,47 @@ class Backtest(BaseModel):
     method: Score = Field(description="With the hidden reconstructed.")
 
 
+class _HideAlike(Loss):
+    """Hides of each group the share that is missing there; and whole groups, if some are."""
+
+    op: str = "hide_alike"
+    shares: dict[str, float]
+    whole_groups: float
+    named: list[str]
+
+    def apply(self, data: Dataset, rng: Generator) -> Dataset:
+        shares = np.array([self.shares[name] for name in data.roster.group_names])
+        if len(shares) > 1:
+            count = min(int(self.whole_groups * len(shares) + rng.random()), len(shares) - 1)
+            shares[rng.choice(len(shares), count, replace=False)] = 1
+        return hide(data, spared(drawn_by_group(data.roster, shares, rng), data.roster, self.named))
+
+
 class Backtesting:
     def __init__(
         self, name: str, whole: Dataset, method: Method, points: Sequence[Point], seed: Seed
     ) -> None:
         self._name, self._whole, self._method, self._seed = name, whole, method, seed.at(name)
-        everyone, observed = len(whole.roster), len(whole.roster.present)
-        hidden = min(max(1 - observed / everyone, 1 / observed), _MOST_HIDDEN)
-        self._loss = RemovePeople(fraction=hidden)
+        roster = whole.roster
+        seen, shares = roster.group_sizes(roster.present), missing_shares(roster)
+        in_unseen_groups = roster.group_sizes()[seen == 0].sum() / len(roster)
+        self._loss = _HideAlike(
+            shares=dict(zip(roster.group_names, np.minimum(shares, _MOST_HIDDEN), strict=True)),
+            whole_groups=min(in_unseen_groups, _MOST_HIDDEN),
+            named=as_list(points[0].epidemic.first_case or []),
+        )
+        stay = np.average(1 - np.minimum(shares, _MOST_HIDDEN), weights=seen)
+        self._hidden = float(1 - stay * (1 - self._loss.whole_groups))
         # Among the observed alone the epidemic may fizzle out, which any method would recover.
-        factor = (everyone - 1) / max(observed - 1, 1)
-        self._points = changed([p.scaled(factor) for p in points], details=[], first_case=None)
+        known = max(float(whole.seconds.sum()), 1e-300)
+        factor = (1 + implied_missing_seconds(whole) / known) * len(roster.present) / len(roster)
+        self._points = changed([point.scaled(max(factor, 1)) for point in points], details=[])
 
     @cached_property
     def _known(self) -> Dataset:
-        return observed_part(self._whole)
+        """Holes left by outages are part of this truth, so no method may fill them."""
+        known = observed_part(self._whole)
+        return replace(known, outages=None) if isinstance(known, Contacts) else known
 
     def series(self, runs_each: int) -> Iterator[Series]:
         runs = REPEATS * runs_each
@@ -68,7 +102,7 @@ class Backtesting:
             is_close = method.error_pooled <= TOLERANCE + 2 * noise
             passed = is_close and method.failure_rate <= _MOST_FAILURES
         return Backtest(
-            hidden_fraction=self._loss.fraction,
+            hidden_fraction=self._hidden,
             repeats=REPEATS,
             parameters=point.parameters,
             truth=outcome_of(truth, point.epidemic),

@@ -1,7 +1,7 @@
 """How often the intervals of an experiment's repeats contain the truth."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from epifill.epidemics.spec import Point, changed
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
 from epifill.studies.planning.series import Collected, Series
-from epifill.studies.uncertainty import intervals
+from epifill.studies.uncertainty import intervals, sampling
 from epifill.studies.uncertainty.scores import Score, sample_of
 from epifill.surrogates.transplant.method import Transplant
 
@@ -30,10 +30,11 @@ class Coverage:
         self._name, self._truth, self._seed = name, truth, seed
         self._points = changed(points, details=[])
         self._sample = lru_cache(1)(lambda repeat: sample_of(truth, loss, seed, repeat))
+        self._sampling = cache(lambda repeat: sampling.Sampling.of(self._sample(repeat)))
 
     @property
     def possible(self) -> bool:
-        return intervals.can_resample(self._sample(0))
+        return sampling.can_resample(self._sample(0))
 
     def series(self, repeats: int) -> Iterator[Series]:
         fitted = lru_cache(1)(lambda repeat: Transplant().fit(self._sample(repeat)))
@@ -43,9 +44,8 @@ class Coverage:
 
         def resample(k: int) -> tuple[Dataset, Tree]:
             sample = self._sample(k // _RESAMPLES)
-            return intervals.resample(
-                sample, self._points[0].epidemic, self._seed.at("resample", k)
-            ), {}
+            rng = self._seed.at("resample", k).generator()
+            return sampling.resample(sample, self._points[0].epidemic, rng), {}
 
         each = _SIS_RUNS if self._points[0].epidemic.model == "sis" else _RUNS
         for name, draw, count in (
@@ -61,7 +61,7 @@ class Coverage:
         self, collected: Collected, k: int, level: float
     ) -> list[tuple[AnyOutcome, Intervals]]:
         """The transplant estimate and its intervals."""
-        epidemic, missing = self._points[k].epidemic, intervals.missing_fraction(self._sample(0))
+        epidemic = self._points[k].epidemic
         centres, resamples = (
             list(collected.tallies[f"{self._name}/{name}", k].batches().values())
             for name in ("centres", "resamples")
@@ -72,7 +72,8 @@ class Coverage:
                 Tally.total(centres[repeat * _SURROGATES :][:_SURROGATES]), epidemic
             )
             own = resamples[repeat * _RESAMPLES :][:_RESAMPLES]
-            found.append((centre, intervals.intervals_of(centre, own, missing, epidemic, level)))
+            design = self._sampling(repeat)
+            found.append((centre, intervals.intervals_of(centre, own, design, epidemic, level)))
         return found
 
 

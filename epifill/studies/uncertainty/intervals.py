@@ -11,17 +11,11 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from epifill.base.arrays import Floats
-from epifill.base.seeds import Seed
-from epifill.base.spec import as_list
-from epifill.contacts.dataset import Dataset
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
-from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals, OutcomeMeasure
+from epifill.epidemics.outcome_measures import BASIC_R0, WITH_INTERVALS, Intervals, OutcomeMeasure
 from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
-from epifill.loss.people import hide
-from epifill.surrogates.transplant.method import Transplant
-
-LEAST_OBSERVED = 4
+from epifill.studies.uncertainty.sampling import Sampling
 
 # Resamples overstate the variance that comes from single heavy links, though not from people.
 _OVERSTATEMENT = 2 / 3
@@ -29,65 +23,63 @@ _OVERSTATEMENT = 2 / 3
 _BIAS = 0.03
 
 
-def missing_fraction(whole: Dataset) -> float:
-    return len(whole.roster.missing) / len(whole.roster)
-
-
-def can_resample(whole: Dataset) -> bool:
-    return len(whole.roster) > len(whole.roster.present) >= LEAST_OBSERVED
-
-
-def resample(whole: Dataset, epidemic: Epidemic, seed: Seed) -> Dataset:
-    """Keep m of the n observed, where 1/m - 1/n = 1/n - 1/N.
-
-    A mean over the m then scatters around that over the n as the latter does around the truth.
-    """
-    rng, present, missing = seed.generator(), whole.roster.present, missing_fraction(whole)
-    count = int(len(present) * missing / (1 + missing) + rng.random())
-    hidden = rng.choice(present, count, replace=False)
-    if epidemic.first_case:  # the question is about these very people
-        hidden = np.setdiff1d(hidden, whole.roster.find(as_list(epidemic.first_case)))
-    fewer = hide(whole, hidden)
-    return Transplant().fit(fewer).build(rng)
-
-
 def intervals_of(
-    centre: AnyOutcome, resamples: Sequence[Tally], missing: float, epidemic: Epidemic, level: float
+    centre: AnyOutcome,
+    resamples: Sequence[Tally],
+    sampling: Sampling,
+    epidemic: Epidemic,
+    level: float,
 ) -> Intervals:
-    """`centre` is the transplant estimate. Work on the arcsine scale keeps the ends in [0, 1]."""
+    """`centre` is the transplant estimate."""
     outcomes = [outcome_of(tally, epidemic) for tally in resamples]
     found = {}
     for measure in WITH_INTERVALS:
-        usable = [one for one in outcomes if one.standard_errors.get(measure.name) is not None]
-        if centre.standard_errors.get(measure.name) is None or len(usable) < max(
-            len(outcomes) / 4, 3
-        ):
+        usable = [scaled for one in outcomes if (scaled := _scaled_and_noise(one, measure))]
+        own = _scaled_and_noise(centre, measure)
+        if measure == BASIC_R0 and epidemic.r0 is not None:
+            continue  # it was given, not estimated
+        if own is None or len(usable) < max(len(outcomes) / 4, 3):
             continue
-        angles, noise = np.array([_angle_and_noise(one, measure) for one in usable]).T
-        middle, own_noise = _angle_and_noise(centre, measure)
-        variance = sampling_variance(angles, noise, missing) + own_noise + (_BIAS * missing) ** 2
-        reach = stdtrit(len(usable) - 1, (1 + level) / 2) * math.sqrt(variance)
-        found[measure.name] = _around(middle, reach)
+        values, noise = np.array(usable).T
+        reach = reach_of(*own, values, noise, sampling, level, _BIAS * sampling.missing)
+        found[measure.name] = _around(own[0], reach, measure)
     return Intervals.model_validate({"level": level, **found})
 
 
-def sampling_variance(values: Floats, noise: Floats, missing: float) -> float:
-    """The variance that is due to who took part, from each resample's value and its own noise."""
-    return float(max(values.var(ddof=1) - noise.mean(), 0) * (1 - _OVERSTATEMENT * missing))
+def reach_of(
+    middle: float,
+    own_noise: float,
+    values: Floats,
+    noise: Floats,
+    sampling: Sampling,
+    level: float,
+    bias: float = 0.0,
+) -> float:
+    """Half an interval's width, from the estimate and the resamples, each with its own noise."""
+    scatter = max(values.var(ddof=1) - noise.mean(), 0)
+    who_took_part = scatter * (1 - _OVERSTATEMENT * sampling.partners_missing)
+    variance = who_took_part + own_noise + bias**2
+    if variance == 0:
+        return 0.0
+    freedom = 1 / (1 / (len(values) - 1) + (who_took_part / variance) ** 2 / sampling.freedom)
+    return float(stdtrit(freedom, (1 + level) / 2) * math.sqrt(variance))
 
 
 def noise_intervals(outcome: AnyOutcome, level: float) -> Intervals:
     """For complete data, where the only doubt is the finite number of runs."""
     found = {}
     for measure in WITH_INTERVALS:
-        if outcome.standard_errors.get(measure.name) is not None:
-            middle, noise = _angle_and_noise(outcome, measure)
-            found[measure.name] = _around(middle, ndtri((1 + level) / 2) * math.sqrt(noise))
+        if measure != BASIC_R0 and (own := _scaled_and_noise(outcome, measure)):
+            reach = ndtri((1 + level) / 2) * math.sqrt(own[1])
+            found[measure.name] = _around(own[0], reach, measure)
     return Intervals.model_validate({"level": level, **found})
 
 
-def _around(angle: float, reach: float) -> tuple[float, ...]:
-    return tuple(np.sin(np.clip([angle - reach, angle + reach], 0, math.pi / 2)) ** 2)
+def _around(middle: float, reach: float, measure: OutcomeMeasure) -> tuple[float, ...]:
+    ends = np.array([middle - reach, middle + reach])
+    if measure.scale == "log":
+        return tuple(np.exp(ends))
+    return tuple(np.sin(np.clip(ends, 0, math.pi / 2)) ** 2)
 
 
 def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:
@@ -100,9 +92,13 @@ def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:
     return intervals.model_copy(update=wider)
 
 
-def _angle_and_noise(outcome: AnyOutcome, measure: OutcomeMeasure) -> tuple[float, float]:
-    """A share on the arcsine scale, and its Monte Carlo variance there."""
-    value, error = measure.of(outcome) or 0.0, outcome.standard_errors[measure.name] or 0.0
+def _scaled_and_noise(outcome: AnyOutcome, measure: OutcomeMeasure) -> tuple[float, float] | None:
+    """A value on the measure's scale, and its Monte Carlo variance there, if it has both."""
+    value, error = measure.of(outcome), outcome.standard_errors.get(measure.name)
+    if measure.scale == "log":  # R0, which is worked out and not simulated
+        return (math.log(value), 0.0) if value else None
+    if value is None or error is None:
+        return None
     low, angle, high = np.arcsin(np.sqrt(np.clip([value - error, value, value + error], 0, 1)))
     noise = ((high - low) / 2) ** 2
     if measure.unit == "share of runs" and value in (0, 1):  # an exception is not ruled out

@@ -14,7 +14,8 @@ from scipy.special import stdtrit
 from epifill.base.arrays import Floats
 from epifill.epidemics.outcome_measures import Ends, OutcomeMeasure
 from epifill.epidemics.policy_runs import COLUMNS
-from epifill.studies.uncertainty.intervals import sampling_variance
+from epifill.studies.uncertainty.intervals import reach_of
+from epifill.studies.uncertainty.sampling import Sampling
 
 _RUNS, _SIZE = COLUMNS.index("runs"), COLUMNS.index("size")
 
@@ -50,7 +51,7 @@ class Evidence:
 
     centre: Floats
     resamples: Floats | None
-    missing: float
+    sampling: Sampling
     level: float
 
     def interval(self, statistic: Statistic, measure: OutcomeMeasure) -> Ends | None:
@@ -65,13 +66,12 @@ class Evidence:
         if not parts:
             return None
         variance = max(float(_jackknife(scaled, part)) for part in parts)
-        freedom = parts[0].shape[1] - 1
+        middle = value_of(scaled, self.centre)
+        reach = stdtrit(parts[0].shape[1] - 1, (1 + self.level) / 2) * math.sqrt(variance)
         if self.resamples is not None:
             values, noise = scaled(self.resamples.sum(axis=2)), _jackknife(scaled, self.resamples)
-            variance += sampling_variance(values, noise, self.missing)
-            freedom = len(values) - 1
-        reach = stdtrit(freedom, (1 + self.level) / 2) * math.sqrt(variance)
-        low, high = np.sort(back(value_of(scaled, self.centre) + np.array([-reach, reach])))
+            reach = reach_of(middle, variance, values, noise, self.sampling, self.level)
+        low, high = np.sort(back(middle + np.array([-reach, reach])))
         return float(low) + 0.0, float(high) + 0.0
 
 
