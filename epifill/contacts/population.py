@@ -81,11 +81,16 @@ class Population(Spec):
 
 
 def with_population(data: D, population: Population | None) -> tuple[D, list[str]]:
-    """Put everyone on the roster, the newcomers as unobserved. Also return what was assumed."""
-    if population is None or not population.has_a_size:
-        return data, []
+    """Put everyone on the roster, the newcomers as unobserved. Also return what was assumed.
+
+    The unobserved whose group is not known are given one, with or without a `population`.
+    """
     roster = data.roster
-    if population.groups is not None:
+    if population is None or not population.has_a_size:
+        if not _unplaced(roster).any():
+            return data, []
+        sizes, warnings = _sizes_from_total(roster, len(roster))
+    elif population.groups is not None:
         sizes, warnings = _sizes_by_group(roster, population.groups)
     elif population.total is not None:
         sizes, warnings = _sizes_from_total(roster, as_list(population.total)[0])
@@ -117,9 +122,31 @@ def _sizes_by_group(roster: Roster, given: dict[str, int]) -> tuple[dict[str, in
                 f"Group {quoted(name)} is given {size} people, but {observed[name]} were "
                 "observed. The population counts everyone, observed or not."
             )
-    listed = dict(zip(roster.group_names, roster.group_sizes().tolist(), strict=True))
+    listed = roster.group_sizes() - _unplaced(roster)
+    sizes = dict(zip(roster.group_names, listed.tolist(), strict=True))
+    left_out = [name for name in left_out if sizes[name]]
     warning = f"No size was given for {examples(left_out)}, so the dataset's own count was used."
-    return listed | given, [warning] if left_out else []
+    warnings = [warning] if left_out else []
+    if unplaced := int(_unplaced(roster).sum()):
+        room = sum(max(size - sizes.get(name, 0), 0) for name, size in given.items())
+        warnings.append(
+            f"{unplaced} unobserved people have no group. They count towards the sizes that were "
+            f"given, which have room for {room}."
+        )
+        weights = np.array([observed[name] for name in left_out], np.int64)
+        if unplaced > room and weights.any():
+            warnings[-1] += f" The rest were shared out among {examples(left_out)}."
+            for name, more in zip(left_out, share_out(unplaced - room, weights), strict=True):
+                sizes[name] += int(more)
+        elif unplaced > room:
+            warnings[-1] += " The rest were left out."
+    return sizes | given, warnings
+
+
+def _unplaced(roster: Roster) -> Ints:
+    """By group, the unobserved whose group is blank although the dataset has groups."""
+    is_blank = np.array([name == NO_GROUP for name in roster.group_names]) & roster.has_groups
+    return np.where(is_blank, roster.group_sizes(roster.missing), 0)
 
 
 def _sizes_from_total(roster: Roster, total: int) -> tuple[dict[str, int], list[str]]:
@@ -130,15 +157,21 @@ def _sizes_from_total(roster: Roster, total: int) -> tuple[dict[str, int], list[
             "It counts everyone, observed or not."
         )
     warnings = []
-    known = roster.group_sizes()
+    known = roster.group_sizes() - _unplaced(roster)
     if total < len(roster):
-        known = observed
+        known = observed if total < known.sum() else known
         warnings.append(
             f"The dataset lists {len(roster)} people, more than the population of {total}, "
             "so its list of the unobserved was not followed."
         )
     unplaced = total - int(known.sum())
-    if unplaced and len(roster.group_names) > 1:
+    if unplaced and _unplaced(roster).any():
+        warnings.append(
+            f"{unplaced} unobserved people of no known group were shared out among the groups as "
+            "the observed are. To avoid that guess, fill in their groups in the people file, or "
+            "give `population.groups`."
+        )
+    elif unplaced and len(roster.group_names) > 1:
         warnings.append(
             f"{unplaced} unobserved people were shared out among the groups as the observed are. "
             "To avoid that guess, list everyone in the people file, or give `population.groups`."
@@ -163,8 +196,12 @@ def _resized(data: D, sizes: dict[str, int]) -> D:
     for person in np.r_[roster.present, roster.missing]:
         keep[person] = places[labels[person]] > 0
         places[labels[person]] -= int(keep[person])
-    kept = np.flatnonzero(keep)
     newcomers = [name for name, left in places.items() for _ in range(left)]
+    # Those of no known group take the open places first, so they keep their IDs and locations.
+    placed = [person for person in np.flatnonzero(~keep) if labels[person] == NO_GROUP]
+    for person, name in zip(placed, newcomers, strict=False):
+        keep[person], labels[person] = True, name
+    kept, newcomers = np.flatnonzero(keep), newcomers[len(placed) :]
     taken = set(roster.ids)
     fresh_ids = (name for k in count(1) if (name := f"unobserved-{k}") not in taken)
     extended = Roster.of(
