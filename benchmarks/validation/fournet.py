@@ -66,7 +66,8 @@ def tables(folder: Path) -> None:
     rng, found = np.random.default_rng(0), dict[tuple[str, str], Any]()
     for table, name, egos in (("3", "Thiers13", 135), ("5", "InVS15", 93)):
         truth = aggregated(load(folder, name))
-        samples = [EgoRef(egos=egos, p=30).apply(truth, rng) for _ in range(DRAWS)]
+        loss = EgoRef(egos=egos, p=30, weights="own")  # these tables do not depend on weights
+        samples = [loss.apply(truth, rng) for _ in range(DRAWS)]
         found[table, "Contacts"], found[table, "EGOref"] = [truth], samples
         found[table, "`survey`"] = [Survey().fit(sample).build(rng) for sample in samples]
         found[table, "`survey_rescaled`"] = [d for s in samples for d in rescaled(s, truth, rng)]

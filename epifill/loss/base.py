@@ -1,15 +1,18 @@
 """What every loss offers."""
 
 from abc import abstractmethod
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 from numpy.random import Generator
 from pydantic import PrivateAttr
 
 from epifill.base.spec import Spec
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.spec import Epidemic
 from epifill.loss.sparing import Spared
+
+KeepOrDrop = Literal["keep", "drop"]
 
 
 class Loss(Spec):
@@ -39,3 +42,13 @@ class Loss(Spec):
     @abstractmethod
     def apply(self, data: Dataset, rng: Generator) -> Dataset:
         """The data after the loss. Call `check` first."""
+
+
+def locations_warnings(choice: KeepOrDrop | None, data: Dataset | None, whose: str) -> list[str]:
+    """For a loss of contacts that keeps the locations because it was not told otherwise."""
+    if choice is not None or not isinstance(data, Contacts) or data.locations is None:
+        return []
+    return [
+        f"The locations of {whose} were kept, and a method may use them. If they would be lost "
+        'with the contacts, set `locations` to "drop".'
+    ]

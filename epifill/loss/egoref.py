@@ -20,8 +20,8 @@ class EgoRef(Loss):
 
     In a spec: `"op": "egoref"`. Ego i reports the link i-j with chance `min(1, p * W_ij / S_i)`,
     where W_ij is its weight and S_i is i's total weight. The result is a static network of the
-    links between egos that either end reported. They keep their true weights, which a real survey
-    would not give.
+    links between egos that either end reported. A survey does not measure contact times, so as in
+    the paper each link gets a weight drawn at random from those of all the true links.
 
     Source: Fournet and Barrat, Scientific Reports 7, 9975 (2017).
     """
@@ -36,10 +36,23 @@ class EgoRef(Loss):
         description="About how many links an ego reports, counting those to people who are not "
         "egos.",
     )
+    weights: Literal["drawn", "own"] = Field(
+        default="drawn",
+        description="`own` leaves each reported link its true weight, as if people knew their "
+        "contact times exactly.",
+    )
 
     def check(self, data: Dataset) -> None:
         if self.egos > len(data.roster.present):
             raise InputError(f"`egos` is more than the {len(data.roster.present)} people observed.")
+
+    def warnings(self, data: Dataset | None = None) -> list[str]:
+        if self.weights == "own":
+            return []
+        return [
+            "The simulated survey's contact times were drawn at random from those of all the true "
+            'links. To leave each link its own, set `weights` to "own".'
+        ]
 
     def apply(self, data: Dataset, rng: Generator) -> Network:
         network, people = aggregated(data), len(data.roster)
@@ -55,4 +68,6 @@ class EgoRef(Loss):
         strengths = np.bincount(ends.ravel(), np.tile(network.weights, 2), people)
         reported = rng.random(ends.shape) / self.p < network.weights / strengths[ends]
         kept = network.keep_links(reported.any(axis=0) & network.links.among(is_ego))
+        if self.weights == "drawn":
+            kept = replace(kept, weights=rng.choice(network.weights, len(kept)))
         return replace(kept, roster=data.roster.with_observed(is_ego))

@@ -15,7 +15,7 @@ from epifill.contacts.dataset import D, Dataset
 from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.by_group import GroupName, Share, check_groups, of_each_group
-from epifill.loss.base import Loss
+from epifill.loss.base import KeepOrDrop, Loss, locations_warnings
 from epifill.loss.participation import least_willing_first, with_their_circles
 from epifill.surrogates.papers import GENOIS_2015
 
@@ -70,7 +70,7 @@ class RemovePeople(Loss):
         description="Each person drawn stays out together with this many of their closest "
         "contacts, until the share is out.",
     )
-    locations: Literal["keep", "drop"] | None = Field(
+    locations: KeepOrDrop | None = Field(
         default=None,
         description="Whether it is still known where the hidden were. By default it is, and the "
         "result says so.",
@@ -97,21 +97,20 @@ class RemovePeople(Loss):
             )
 
     def warnings(self, data: Dataset | None = None) -> list[str]:
-        if self.locations is None and isinstance(data, Contacts) and data.locations is not None:
-            return [
-                "The locations of the hidden people were kept, and a method may use them. If a "
-                'person without a sensor has no locations either, set `locations` to "drop".'
-            ]
-        return []
+        return locations_warnings(self.locations, data, "the hidden people")
 
     def apply(self, data: D, rng: Generator) -> D:
         hidden = self._spared.hidden_by(lambda kept: self._draw(data, kept, rng), data.roster, rng)
         left = hide(data, hidden)
-        if self.locations == "drop" and isinstance(left, Contacts) and left.locations is not None:
-            everyone = np.arange(len(left.roster))
-            known = left.locations.among(~np.isin(everyone, hidden), everyone)
-            return cast(D, replace(left, locations=known))
-        return left
+        if not isinstance(left, Contacts):
+            return left
+        everyone = np.arange(len(left.roster))
+        others, locations = ~np.isin(everyone, hidden), left.locations
+        if locations is not None and self.locations == "drop":
+            locations = locations.among(others, everyone)
+        # Whoever wore no sensor had no outage either.
+        outages = left.outages and left.outages.among(others)
+        return cast(D, replace(left, outages=outages, locations=locations))
 
     def _quotas(self, roster: Roster) -> tuple[Ints, Ints]:
         """Each person's pool, which is their group or everyone, and how many each pool loses."""

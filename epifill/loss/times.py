@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from epifill.base.arrays import Ints
+from epifill.base.arrays import Bools, Ints
 from epifill.base.spec import Fraction
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.links import pair_keys
 from epifill.contacts.outages import Outages
 from epifill.contacts.temporal import Contacts
-from epifill.loss.base import Loss
+from epifill.loss.base import KeepOrDrop, Loss, locations_warnings
 from epifill.surrogates.papers import SAPIENZA_2018
 
 
@@ -40,6 +40,14 @@ class MaskTimes(Loss):
         description="When they are off: at the start of the record (`first`), for one stretch "
         "that starts at random (`consecutive`), or in random steps (`scattered`).",
     )
+    locations: KeepOrDrop | None = Field(
+        default=None,
+        description="Whether it is still known where people were while off. By default it is, and "
+        "the result says so.",
+    )
+
+    def warnings(self, data: Dataset | None = None) -> list[str]:
+        return locations_warnings(self.locations, data, "people whose sensors were off")
 
     def check(self, data: Dataset) -> None:
         temporal(data, "mask_times")
@@ -60,16 +68,17 @@ class MaskTimes(Loss):
             clock.from_active(spans[:, 1]),
             clock.from_active(spans[:, 2] - 1) + 1,
         )
-        # A contact is in an outage if an odd number of (person, step) edges sort up to it.
-        edges = pair_keys(spans[:, :1], spans[:, 1:]).ravel()
         steps, *ends = data.records()
-        is_off = [np.searchsorted(edges, pair_keys(end, steps), "right") % 2 for end in ends]
-        keep = (is_off[0] | is_off[1]) == 0
+        keep = _is_on(spans, ends[0], steps) & _is_on(spans, ends[1], steps)
         left = Contacts.from_records(data.roster, clock, steps[keep], ends[0][keep], ends[1][keep])
         outages = Outages(spans, np.zeros(0, np.int64))
         if data.outages is not None and not data.outages.filled:
             outages = replace(data.outages, spans=np.r_[data.outages.spans, spans])
-        return replace(left, outages=outages, locations=data.locations)
+        locations = data.locations
+        if locations is not None and self.locations == "drop":
+            visits = locations.visits
+            locations = replace(locations, visits=visits[_is_on(spans, visits[:, 1], visits[:, 0])])
+        return replace(left, outages=outages, locations=locations)
 
     def _spans(self, person: int, count: int, length: int, rng: Generator) -> Ints:
         """One person's outages as rows of (person, start, end), `count` active steps in all."""
@@ -80,3 +89,9 @@ class MaskTimes(Loss):
             return np.column_stack([np.full(len(starts), person), starts, ends]).astype(np.int64)
         start = 0 if self.pattern == "first" else rng.integers(length - count + 1)
         return np.array([[person, start, start + count]], np.int64)
+
+
+def _is_on(spans: Ints, people: Ints, steps: Ints) -> Bools:
+    """A sensor is on if an even number of the spans' (person, step) edges sort up to it."""
+    edges = pair_keys(spans[:, :1], spans[:, 1:]).ravel()
+    return np.asarray(np.searchsorted(edges, pair_keys(people, steps), "right") % 2 == 0)

@@ -7,6 +7,7 @@ from epifill import EgoRef, Epidemic, InputError, RemovePeople
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
+from epifill.contacts.synthetic import with_locations
 
 SIR = {"beta": 1e-3, "mu": 1e-5}
 
@@ -123,3 +124,15 @@ def test_the_locations_of_the_hidden_are_a_stated_choice(choice, is_kept, tmp_pa
     assert set(left.locations.visits[:, 1]) == set(range(4) if is_kept else left.roster.present)
     assert any("were kept" in text for text in loss.warnings(data)) == (choice is None)
     assert loss.warnings(ward()) == []
+
+
+def test_the_hidden_have_no_outages_and_those_who_are_off_need_have_no_place(school):
+    rng, data = np.random.default_rng(0), with_locations(school, np.random.default_rng(0))
+    mask = {"people_fraction": 0.5, "time_fraction": 1}
+    assert "were kept" in epifill.MaskTimes(**mask).warnings(data)[0]
+    masked = epifill.MaskTimes(**mask, locations="drop").apply(data, rng)
+    off, visits = masked.outages.people, data.locations.visits
+    active = masked.locations.visits[data.clock.is_active(masked.locations.visits[:, 0])]
+    assert set(active[:, 1]) == set(visits[:, 1]) - set(off)
+    left = RemovePeople(fraction=0.5).apply(masked, rng)
+    assert set(left.outages.people) == set(off) & set(left.roster.present)

@@ -64,3 +64,61 @@ def test_an_uncertain_population_gives_an_estimate_for_each(sample, population):
     ).points
     assert (few.parameters["population"], many.parameters["population"]) == (60, 120)
     assert few.observed.mean_size < few.corrected.mean_size < many.corrected.mean_size
+
+
+@pytest.mark.parametrize("start", [{"first_case": ["0", "7"]}, {"first_group": "B"}])
+@pytest.mark.parametrize(
+    "steps",
+    [
+        {"losses": [{"op": "remove_people", "fraction": 0.5}]},
+        {"losses": [{"op": "remove_people", "fraction": {"B": 1}}]},
+        {"losses": [{"op": "egoref", "egos": 3, "p": 50}]},
+        {"losses": [{"op": "aggregate"}], "prepare": [{"op": "remove_people", "fraction": 0.75}]},
+    ],
+)
+def test_no_loss_hides_the_first_cases(start, steps):
+    data = record([(0, i, j) for i in range(8) for j in range(i)], groups="AAAAAAAB")
+    epidemic = {"beta": 1e-12, "mu": 1, "details": ["people", "groups"]} | start
+    result = epifill.experiment(data, epidemic=epidemic, methods=["auto"], runs=5, seed=0, **steps)
+    for score in result.points[0].scenarios[0].scores().values():
+        chances = score.outcome.infection_chances
+        infected = {person: chance for person, chance in chances.items() if chance}
+        assert infected == dict.fromkeys(start.get("first_case", ["7"]), 1)
+        assert score.outcome.attack_rates["B"] == 1
+
+
+@pytest.mark.parametrize("is_uploaded", [True, False])
+def test_the_holes_that_the_truth_has_are_not_filled(school, is_uploaded):
+    holes = {"op": "mask_times", "people_fraction": 0.4, "time_fraction": 0.8}
+    data = epifill.transform(school, steps=[holes], seed=0) if is_uploaded else school
+    new_holes = holes | {"people_fraction": 0.2, "pattern": "consecutive"}
+    result = epifill.experiment(
+        data,
+        epidemic=EPIDEMIC,
+        prepare=[] if is_uploaded else [holes],
+        losses=[{"op": "remove_people", "fraction": 0}, LOSSES[0], new_holes],
+        intervals=False,
+        repeats=30,
+        runs=2,
+        seed=0,
+    )
+    nothing, people, times = result.points[0].scenarios
+    assert nothing.methods["auto"].contact_time_ratio == 1
+    for scenario in (people, times):
+        assert scenario.observed.contact_time_ratio < 0.8
+        assert scenario.methods["auto"].contact_time_ratio == pytest.approx(1, abs=0.1)
+    assert "keeps those holes" in " ".join(result.warnings)
+
+
+def test_ntf_copes_with_a_truth_whose_holes_it_may_not_fill(school):
+    result = epifill.experiment(
+        school,
+        epidemic=EPIDEMIC,
+        prepare=[{"op": "mask_times", "people_fraction": 0.4, "time_fraction": 0.5}],
+        losses=[{"op": "remove_people", "fraction": 0}],
+        methods=[{"name": "ntf", "rank": 2, "restarts": 1}],
+        repeats=1,
+        runs=2,
+        seed=0,
+    )
+    assert result.points[0].scenarios[0].methods["ntf"].contact_time_ratio == 1

@@ -19,7 +19,7 @@ EPIDEMIC = {"beta": 4e-4, "mu": 4e-6}
 
 @pytest.fixture(scope="module")
 def survey(school):
-    return EgoRef(egos=50, p=4).apply(school, np.random.default_rng(0))
+    return EgoRef(egos=50, p=4, weights="own").apply(school, np.random.default_rng(0))
 
 
 def build(method, survey, school, seed=0):
@@ -38,6 +38,60 @@ def test_egoref_on_the_high_school_gives_the_reference_number_of_links(real):
     samples = [loss.apply(real("Thiers13"), rng) for _ in range(200)]
     assert np.mean([len(sample.links) for sample in samples]) == pytest.approx(404, abs=10)
     assert {len(sample.roster.present) for sample in samples} == {135}
+
+
+def test_a_simulated_survey_tells_nothing_of_a_links_own_weight(school):
+    reported, true = [], []
+    for seed in range(40):
+        drawn, own = (
+            EgoRef(egos=50, p=4, **choice).apply(school, np.random.default_rng(seed))
+            for choice in ({}, {"weights": "own"})
+        )
+        assert np.array_equal(drawn.links.keys, own.links.keys)
+        assert np.array_equal(
+            own.weights, school.seconds[np.isin(school.links.keys, own.links.keys)]
+        )
+        reported += drawn.weights.tolist()
+        true += own.weights.tolist()
+    assert np.mean(reported) == pytest.approx(school.seconds.mean(), rel=0.1)
+    assert np.mean(true) > 2 * school.seconds.mean()
+    assert abs(np.corrcoef(np.log(reported), np.log(true))[0, 1]) < 0.06
+
+
+def test_an_experiment_weighs_a_survey_as_the_paper_does(school):
+    rescaled = {"name": "survey_rescaled", **known(school, 0)}
+    spec = {"epidemic": EPIDEMIC, "losses": [EgoRef(egos=50, p=4)], "repeats": 3, "seed": 0}
+    default, stated = (
+        epifill.experiment(school, methods=[m | more for m in ({"name": "auto"}, rescaled)], **spec)
+        for more in ({}, {"weights_from": school})
+    )
+    assert default.points == stated.points
+    assert "drawn at random" in " ".join(default.warnings)
+
+
+def test_survey_on_the_high_school_is_far_below_the_truth_as_published(real):
+    (point,) = epifill.experiment(
+        aggregated(real("Thiers13")),
+        epidemic=EPIDEMIC,
+        losses=[EgoRef(egos=135, p=30), EgoRef(egos=135, p=30, weights="own")],
+        methods=["survey"],
+        repeats=10,
+        runs=200,
+        seed=0,
+    ).points
+    drawn, own = (one.methods["survey"].outcome.mean_size for one in point.scenarios)
+    assert drawn == pytest.approx(0.05, abs=0.03)
+    assert own == pytest.approx(0.62, abs=0.06)
+
+
+def test_survey_calls_itself_a_lower_bound_only_where_it_is_one(survey, school):
+    def claims(data, **options):
+        warnings = Survey(**options).fit(data, Aids({"sensors": school})).warnings
+        return "lower bound" in " ".join(warnings)
+
+    assert claims(survey, weights_from="sensors")
+    assert not claims(survey)
+    assert not claims(aggregated(school), weights_from="sensors")
 
 
 def test_survey_keeps_the_reported_links_and_the_density(survey, school):

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal, cast
 
+import numpy as np
 from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, ReconstructionError
-from epifill.contacts.dataset import Dataset
+from epifill.contacts.dataset import Dataset, aggregated
+from epifill.contacts.outages import Outages
 from epifill.contacts.population import observed_part
 from epifill.contacts.static import Network
+from epifill.contacts.temporal import Contacts
+from epifill.epidemics.by_group import OTHERS
 from epifill.epidemics.checks import check, check_sample
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.spec import Epidemic
 from epifill.loss.base import Loss
+from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
 from epifill.loss.registry import AnyLoss
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC, EpidemicJob, Level, Runs
@@ -32,10 +38,19 @@ from epifill.studies.uncertainty.scores import Score, sample_of, score_of, trial
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Method
 from epifill.surrogates.registry import AnyMethod
+from epifill.surrogates.survey.methods import Survey
 from epifill.surrogates.transplant.method import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
 _CENTRED = (Auto(), Transplant())
+_HOLES_ARE_TRUE = (
+    "The data already had outages. The truth keeps those holes, so they count as time without "
+    "contact, and no method was told of them. Only the outages that a loss adds were filled."
+)
+_FIRST_CASES_SPARED = (
+    "Whoever the epidemic must start from was never hidden; others were hidden in their place, as "
+    "long as there were any."
+)
 
 
 class ExperimentSpec(EpidemicJob):
@@ -70,10 +85,11 @@ class Scenario(BaseModel):
         return {"observed": self.observed, **self.methods}
 
     def loss_label(self) -> str:
-        options = (
-            f"{n}={value}" for n, value in self.loss.items() if n != "op" and value is not None
-        )
-        return " ".join([self.loss["op"], *options])
+        fields = {n: value for n, value in self.loss.items() if n != "op" and value is not None}
+        if by_group := fields.pop("fraction_by_group", None):
+            shares = by_group | {OTHERS: by_group.get(OTHERS, fields["fraction"])}
+            fields["fraction"] = ",".join(f"{name}:{share}" for name, share in shares.items())
+        return " ".join([self.loss["op"], *(f"{n}={value}" for n, value in fields.items())])
 
 
 class ExperimentPoint(BaseModel):
@@ -163,6 +179,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
     def __init__(self, spec: ExperimentSpec, data: Dataset, aids: Aids) -> None:
         super().__init__(spec, data, aids)
         self.methods = labelled(spec.methods)
+        self.losses = [loss.sparing(spec.epidemic) for loss in spec.losses]
         self._fit_seconds: dict[tuple[int, str], float] = {}  # known only while planning
         self.with_intervals = [
             label
@@ -171,11 +188,20 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         ]
 
     @cached_property
-    def truth(self) -> Dataset:
+    def _prepared(self) -> Dataset:
         data = observed_part(self.data)
         for number, step in enumerate(self.spec.prepare):
             step.check(data)
-            data = observed_part(step.apply(data, self.seed.at("prepare", number).generator()))
+            rng = self.seed.at("prepare", number).generator()
+            data = observed_part(step.sparing(self.spec.epidemic).apply(data, rng))
+        return data
+
+    @cached_property
+    def truth(self) -> Dataset:
+        """Its own outages are forgotten: a method that filled them would be marked down for it."""
+        data, none = self._prepared, np.zeros(0, np.int64)
+        if isinstance(data, Contacts) and _has_holes(data):
+            return replace(data, outages=Outages(none, none))
         return data
 
     @cached_property
@@ -186,13 +212,14 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         if self.truth.duration is None:
             raise InputError("The truth needs contact times; upload a static list with `duration`.")
         check(self.points, self.truth, self.data.roster)
-        for number, loss in enumerate(self.spec.losses):
+        for number, loss in enumerate(self.losses):
             loss.check(self.truth)
             sample = sample_of(self.truth, loss, self.seed.at(number), 0)
             check_sample(self.points, sample)
             for label, method in self.methods.items():
+                informed, aids = self._informed(method, loss)
                 with suppress(ReconstructionError):  # that is scored; any other fault is the spec's
-                    if learning := method.fit(sample, self.aids).learning:
+                    if learning := informed.fit(sample, aids).learning:
                         self._fit_seconds[number, label] = learning.seconds
 
     def series(self) -> Iterator[Series]:
@@ -200,9 +227,10 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         runs = spec.runs * spec.repeats
         truth_runs = runs if spec.epidemic.model == "sis" else max(runs, _LEAST_TRUTH_RUNS)
         yield Series.on("truth", truth, self.points, truth_runs)
-        for number, loss in enumerate(spec.losses):
+        for number, loss in enumerate(self.losses):
             for label, method in {"observed": None, **self.methods}.items():
-                draw = trial(truth, loss, method, self.seed.at(number), label, self.aids)
+                informed, aids = self._informed(method, loss) if method else (None, self.aids)
+                draw = trial(truth, loss, informed, self.seed.at(number), label, aids)
                 fit = self._fit_seconds.get((number, label), 0.0)
                 yield Series(f"{number}/{label}", truth, self.points, runs, spec.repeats, draw, fit)
             if coverage := self._coverage(number):
@@ -220,7 +248,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         ]
         outcomes = [found for point in points for found in _outcomes(point)]
         thresholds, warnings = thresholds_of(outcomes)
-        warnings += [text for step in (*spec.prepare, *spec.losses) for text in step.warnings()]
+        warnings += self._warnings()
         result = ExperimentResult(
             points=points,
             thresholds=thresholds,
@@ -230,8 +258,31 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         )
         return Finished(result)
 
+    def _informed(self, method: Method, loss: Loss) -> tuple[Method, Aids]:
+        """After a survey with drawn weights, a method draws from the true ones, as in the paper.
+
+        Left to itself, it would take the reported links for heavy ones, and add lighter ones.
+        """
+        is_drawn = isinstance(loss, EgoRef) and loss.weights == "drawn"
+        if not (is_drawn and isinstance(method, Survey | Auto)):
+            return method, self.aids
+        if method.weights_from or (isinstance(method, Survey) and method.timelines):
+            return method, self.aids
+        aids = replace(self.aids, datasets={**self.aids.datasets, "truth": aggregated(self.truth)})
+        return method.model_copy(update={"weights_from": "truth"}), aids
+
+    def _warnings(self) -> Iterator[str]:
+        spec = self.spec
+        yield from (text for step in spec.prepare for text in step.warnings())
+        yield from (text for loss in spec.losses for text in loss.warnings(self.truth))
+        if _has_holes(self._prepared):
+            yield _HOLES_ARE_TRUE
+        hides = any(isinstance(s, RemovePeople | EgoRef) for s in (*spec.prepare, *spec.losses))
+        if hides and (spec.epidemic.first_case or spec.epidemic.first_group is not None):
+            yield _FIRST_CASES_SPARED
+
     def _coverage(self, number: int) -> Coverage | None:
-        loss = self.spec.losses[number]
+        loss = self.losses[number]
         if not (self.with_intervals and isinstance(loss, RemovePeople)):
             return None
         if isinstance(self.truth, Network) and Auto() in self.methods.values():
@@ -268,6 +319,11 @@ def labelled(methods: Sequence[Method]) -> dict[str, Method]:
         suffix = ",".join(f"{name}={str(value).lower()}" for name, value in options.items())
         labels[f"{method.name}({suffix})" if shared and suffix else method.name] = method
     return labels
+
+
+def _has_holes(data: Dataset) -> bool:
+    outages = data.outages if isinstance(data, Contacts) else None
+    return outages is not None and not outages.filled and len(outages.people) > 0
 
 
 def _outcomes(point: ExperimentPoint) -> Iterator[Found]:

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from epifill.base.arrays import Floats
 from epifill.base.errors import InputError
 from epifill.base.spec import DatasetId
+from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset, aggregated, temporal
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
@@ -38,10 +39,20 @@ KnownDensity = Annotated[
     ),
 ]
 
-LOWER_BOUND = (
-    "A survey misses most links, so this estimate is a lower bound. To fix that, measure the "
-    "density of links in one group, for instance with sensors, and use the method "
+_HOW_TO_RESCALE = (
+    "measure the density of links in one group, for instance with sensors, and use the method "
     '"survey_rescaled" with `known_group` and `known_density`.'
+)
+LOWER_BOUND = (
+    f"A survey misses most links, so this estimate is a lower bound. To fix that, {_HOW_TO_RESCALE}"
+)
+BOUND_IF_THE_DEFAULT_SUITS = (
+    "If the survey missed most links, and the default contact times are no longer than yours, "
+    f"this estimate is a lower bound. To add those links, {_HOW_TO_RESCALE}"
+)
+NO_BOUND = (
+    "The links that people did not report were not added, but this estimate may still be too high "
+    f"as well as too low. To add them, {_HOW_TO_RESCALE}"
 )
 OWN_WEIGHTS = (
     "The list's own contact times were taken at face value. If people reported them, they may be "
@@ -54,8 +65,9 @@ class Survey(Method):
     """Complete a survey or diary at its own density of links.
 
     In a spec: `"survey"`. The missing people are added, and links are drawn by the survey's contact
-    matrix. People report only their strongest ties, so if the weights suit `beta` the risk is a
-    lower bound: prefer `RescaledSurvey`. There is no interval.
+    matrix. Links that nobody reported stay missing, so prefer `RescaledSurvey`. The risk is a
+    lower bound only if the survey missed most links and all weights are drawn from sensor data that
+    suit `beta`. With the list's own times it can be too high. There is no interval.
 
     Source: Fournet and Barrat, Scientific Reports 7, 9975 (2017).
     """
@@ -87,10 +99,19 @@ class Survey(Method):
         def build(rng: Generator) -> Dataset:
             return weigher.dress(survey.roster.completed(), wiring.draw(rng), rng)
 
-        caveats = [LOWER_BOUND] if self.name == "survey" else []
+        caveats = [self._what_it_bounds(survey, aids)] if self.name == "survey" else []
         caveats += [OWN_WEIGHTS] if weigher.keeps_own else []
         builder = Builder(self, build, caveats + wiring.warnings + weigher.warnings)
         return builder if weigher.keeps_own else replace(builder, observed=weigher.observed)
+
+    def _what_it_bounds(self, survey: Network, aids: Aids) -> str:
+        """Reported links are the heavy ones, and random weights on a full network overshoot."""
+        if not self.weights_from:
+            return BOUND_IF_THE_DEFAULT_SUITS if survey.duration is None else NO_BOUND
+        sensors = aids.datasets[self.weights_from]
+        links_each = graph.density(survey.links, survey.roster) * (len(survey.roster) - 1)
+        sensed_each = 2 * len(sensors.links) / len(sensors.roster.present)
+        return LOWER_BOUND if links_each < sensed_each / 2 else NO_BOUND
 
 
 class RescaledSurvey(Survey):
