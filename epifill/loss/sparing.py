@@ -42,6 +42,7 @@ class Spared:
         return draw(rng.choice(qualified, needed, replace=False))
 
     def _qualified(self, roster: Roster) -> Ints:
+        people: Ints
         if self.group in roster.group_names:
             people = np.flatnonzero(roster.group == roster.group_names.index(self.group))
         else:
