@@ -90,7 +90,7 @@ def true_activity(data: Dataset, sample: Dataset) -> float:
 
 
 def sociable(folder: Path) -> None:
-    quick = SMALL | {"intervals": False, "surrogates": 10, "runs": 500}
+    quick: dict[str, Any] = SMALL | {"intervals": False, "surrogates": 10, "runs": 500}
     columns = []
     for name in FILES:
         data, epidemic, found = load(folder, name), standard_epidemic(name), []

@@ -30,6 +30,8 @@ _STYLE: Any = {
     "axes.spines.right": False,
 }
 _BINS, _MOST_LABELS = 40, 25
+_LONGEST_IN_A_LEGEND = 30
+_KEEPS_A_LABEL = " "  # matplotlib leaves out of a legend any label that starts with "_"
 _STYLE_IS_GLOBAL = threading.Lock()
 
 
@@ -56,7 +58,7 @@ def look(name: str, number: int) -> dict[str, Any]:
     return {
         "color": _COLOURS.get(name, _OTHERS[number % len(_OTHERS)]),
         "linestyle": style,
-        "label": name,
+        "label": _KEEPS_A_LABEL + label(name, _LONGEST_IN_A_LEGEND),
     }
 
 
@@ -84,10 +86,11 @@ def finish(axes: Axes, x: str, y: str, *, percent: str = "y") -> None:
     axes.set(xlabel=x, ylabel=y)
     for name in percent:
         getattr(axes, f"{name}axis").set_major_formatter(_percent)
-    if (entries := len(axes.get_legend_handles_labels()[1])) > 1:
-        axes.legend(
-            loc="lower left", bbox_to_anchor=(0, 1), ncols=min(entries, 3), borderaxespad=0.2
-        )
+    handles, names = axes.get_legend_handles_labels()
+    if len(names) > 1:
+        names, columns = [name.removeprefix(_KEEPS_A_LABEL) for name in names], min(len(names), 3)
+        place: Any = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+        axes.legend(handles, names, ncols=columns, **place)
 
 
 def sizes(axes: Axes, outcomes: Mapping[str, Outcome], threshold: float) -> None:
@@ -143,7 +146,7 @@ def bars(
             np.array(values, float),
             height,
             color=styles[name]["color"],
-            label=name,
+            label=styles[name]["label"],
             hatch=hatch,
             edgecolor="white",
         )

@@ -1,7 +1,7 @@
 """Making the people whom a surrogate filled in more or less active than the observed.
 
-A link's contact time is multiplied by the activity once for each end that was missing. Quieter
-people have both fewer links and shorter ones, so a factor below 1 is split evenly between the two.
+A link's contact time is multiplied by the activity once for each end that was missing. Dropping
+whole links instead gave too small a risk: quiet people meet nearly as many others, but briefly.
 """
 
 from dataclasses import replace
@@ -19,7 +19,6 @@ from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import Builder
 
-SHARE_BY_DROPPING_LINKS = 0.5
 NOBODY_TO_SCALE = "`missing_activity` has no effect, since nobody is missing."
 
 
@@ -43,11 +42,8 @@ def scaled(surrogate: Dataset, roster: Roster, activity: float, rng: Generator) 
         return surrogate
     own, links = np.where(roster.observed, 1.0, activity), surrogate.links
     factors = own[links.first] * own[links.second]
-    chances = np.minimum(factors, 1) ** SHARE_BY_DROPPING_LINKS
-    kept = rng.random(len(links)) < chances
-    factors = np.divide(factors, chances, out=np.zeros(len(links)), where=kept)
     if isinstance(surrogate, Network):
-        return replace(surrogate, weights=surrogate.weights * factors).keep_links(kept)
+        return replace(surrogate, weights=surrogate.weights * factors).keep_links(factors > 0)
     clock, timelines = surrogate.clock, surrogate.timelines
     wanted = np.minimum(timelines.lengths * factors + rng.random(len(links)), clock.active_steps)
     active = clock.to_active(timelines.steps).astype(np.int32)

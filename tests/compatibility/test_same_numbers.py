@@ -8,6 +8,7 @@ import re
 import pytest
 
 from epifill.epidemics import simulator
+from tests.compatibility import record_numbers
 from tests.compatibility.record_numbers import JOBS, NUMBERS
 
 RECORDED = {
@@ -55,7 +56,9 @@ def _same(old, new):
 @pytest.mark.parametrize(
     ("release", "job"), [(release, job) for release, jobs in RECORDED.items() for job in jobs]
 )
-def test_a_job_gives_what_it_gave(release, job):
+def test_a_job_gives_what_it_gave(release, job, monkeypatch):
+    if release == "0.1.0":  # its surveys leaked the true weights, which is now a stated choice
+        monkeypatch.setitem(record_numbers.EGOREF, "weights", "own")
     allowed = [path for jobs, path in CORRECTED.get(release, ()) if re.fullmatch(jobs, job)]
     found = differences(RECORDED[release][job], JOBS[job]())
     assert [one for one in found if not any(re.match(path, one) for path in allowed)] == []

@@ -16,6 +16,7 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import NO_GROUP, Roster
 from epifill.epidemics.by_group import Share, check_groups, of_each_group
 from epifill.epidemics.calendar import WEEK, Weekday
+from epifill.epidemics.kernels.people import has_symptoms
 from epifill.epidemics.kernels.seir_with_measures.rules import Rule
 from epifill.epidemics.spec import Epidemic
 
@@ -60,6 +61,19 @@ class Sensitivity(Spec):
     def by_stage(self) -> tuple[float, ...]:
         return self.latent, self.presymptomatic, self.symptomatic, self.silent
 
+    def warnings(self, epidemic: Epidemic) -> list[str]:
+        """Of a value that was set apart for a stage which the disease does not have."""
+        has = {
+            "presymptomatic": epidemic.presymptomatic_period,
+            "symptomatic": has_symptoms(epidemic),
+        }
+        return [
+            f"The disease has no {stage} stage, so a test's `sensitivity` there has no effect."
+            for stage, is_there in has.items()
+            if not is_there
+            and getattr(self, stage) not in (self.silent, Sensitivity.model_fields[stage].default)
+        ]
+
 
 def _in_every_infectious_stage(given: Any) -> Any:
     is_one = isinstance(given, int | float | str)
@@ -85,6 +99,13 @@ class Site:
     @property
     def roster(self) -> Roster:
         return self.data.roster
+
+    @property
+    def first_open_day(self) -> Weekday:
+        """That after the longest break, so Sunday in a week from Sunday to Thursday."""
+        numbers = [WEEK.index(day) for day in self.open]
+        breaks = [(day - numbers[k - 1]) % 7 for k, day in enumerate(numbers)]
+        return self.open[breaks.index(max(breaks))]
 
     def each_group(self, given: float | dict[str, float], default: float) -> Floats:
         return of_each_group(given, self.roster, default)
@@ -112,7 +133,7 @@ class Measure(Spec):
         for field, value in self:
             check_groups(f"{self.op}.{field}", value, site.roster)
 
-    def warnings(self) -> list[str]:
+    def warnings(self, site: Site) -> list[str]:
         return []
 
 

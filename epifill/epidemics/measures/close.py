@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from epifill.base.arrays import Floats
 from epifill.base.errors import counted, listed
 from epifill.epidemics.by_group import (
     GroupName,
@@ -37,12 +38,14 @@ class Close(Measure):
         None, min_length=1, description="Only these close, and only their cases count."
     )
 
-    def rule(self, site: Site) -> Rule:
-        may = site.real_groups() if self.scope == "group" else site.each_group(1, 1)
+    def _may_close(self, site: Site) -> Floats:
         if self.groups is not None:
-            may = site.each_group(dict.fromkeys(self.groups, 1.0), 0)
+            return site.each_group(dict.fromkeys(self.groups, 1.0), 0)
+        return site.real_groups() if self.scope == "group" else site.each_group(1, 1)
+
+    def rule(self, site: Site) -> Rule:
         kind = CLOSE_THE_GROUP if self.scope == "group" else CLOSE_ALL
-        return Rule(kind, may, whole_days(self.duration), count=self.after)
+        return Rule(kind, self._may_close(site), whole_days(self.duration), count=self.after)
 
     def in_words(self) -> str:
         who = "A group" if self.scope == "group" else "Everyone"
@@ -56,3 +59,11 @@ class Close(Measure):
         for name in self.groups or ():
             check_group("close.groups", name, site.roster)
         require_found_cases("close", policy)
+
+    def warnings(self, site: Site) -> list[str]:
+        sizes = site.roster.group_sizes() * self._may_close(site)
+        if self.after <= (most := sizes.max() if self.scope == "group" else sizes.sum()):
+            return []
+        return [
+            f"`close` waits for {self.after:,} cases among at most {most:,.0f} people, so it never acts."
+        ]

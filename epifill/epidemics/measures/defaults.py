@@ -15,7 +15,7 @@ from epifill.epidemics.measures.registry import (
 )
 
 _BASELINE = Isolate(share=0.5)
-_POLICIES = {
+DEFAULT_POLICIES = {
     "weekly tests": Screen(adherence=0.75),
     "test the group of a case": TestGroup(adherence=0.75),
     "close the group of a case": Close(),
@@ -31,7 +31,7 @@ def default_baseline(site: Site) -> list[Measure]:
 
 def default_policies(site: Site, baseline: Sequence[Measure]) -> dict[str, list[Measure]]:
     """Those of the usual ones that can work with this disease and these data."""
-    return {name: [one] for name, one in _POLICIES.items() if _can_work(one, site, baseline)}
+    return {name: [one] for name, one in DEFAULT_POLICIES.items() if _can_work(one, site, baseline)}
 
 
 def _can_work(measure: Measure, site: Site, baseline: Sequence[Measure]) -> bool:

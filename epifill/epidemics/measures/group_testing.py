@@ -77,3 +77,6 @@ class TestGroup(Measure):
                 "test_group responds to cases that are found by their symptoms; add `isolate` to "
                 "the policy or the baseline."
             )
+
+    def warnings(self, site: Site) -> list[str]:
+        return self.sensitivity.warnings(site.epidemic)

@@ -23,7 +23,7 @@ class Reduce(Measure):
     def in_words(self) -> str:
         return f"Transmission is scaled (factor: {in_words(self.factor, 1)})."
 
-    def warnings(self) -> list[str]:
+    def warnings(self, site: Site) -> list[str]:
         factors = self.factor.values() if isinstance(self.factor, dict) else [self.factor]
         if max(factors) <= 1:
             return []

@@ -47,7 +47,11 @@ class Remote(Measure):
             days = site.each_group(self.days_a_week, 0)
             return Rule(AWAY_ON_RANDOM_DAYS, days, days=as_bits(site.open))
         dates = [date for date in range(FORTNIGHT) if WEEK[date % 7] in site.open]
-        turns = [k % 2 if self.rotate == "day" else date // 7 for k, date in enumerate(dates)]
+        first = WEEK.index(site.first_open_day)
+        turns = [
+            k % 2 if self.rotate == "day" else (date - first) // 7 % 2
+            for k, date in enumerate(dates)
+        ]
         bits = (1 << date + FORTNIGHT * turn for date, turn in zip(dates, turns, strict=True))
         return Rule(AWAY_IN_TURNS, days=sum(bits))
 

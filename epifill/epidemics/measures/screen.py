@@ -43,7 +43,7 @@ class Screen(Measure):
             TEST_ON_DAYS,
             site.each_group(self.adherence, 0),
             whole_days(self.duration),
-            days=as_bits(self.days or site.open[:1]),
+            days=as_bits(self.days or [site.first_open_day]),
             count=self.every_weeks,
             factors=self.sensitivity.by_stage,
         )
@@ -64,3 +64,6 @@ class Screen(Measure):
                 f"screen tests those on site, and the site is closed on {listed(closed)}; the "
                 f"calendar is open {open_in_words(site.open)}."
             )
+
+    def warnings(self, site: Site) -> list[str]:
+        return self.sensitivity.warnings(site.epidemic)

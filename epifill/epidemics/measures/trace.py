@@ -7,6 +7,7 @@ from pydantic import Field
 
 from epifill.base.errors import counted
 from epifill.base.units import DAY, MINUTE, spoken
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.by_group import (
     percentages,
 )
@@ -27,7 +28,7 @@ from epifill.epidemics.measures.base import (
 from epifill.epidemics.spec import Offset, Shares
 
 # Under this, a bare number was probably meant in minutes.
-_SUSPECT_SECONDS = 20
+_SUSPECT_SECONDS = 60
 
 
 class Trace(Measure):
@@ -61,7 +62,8 @@ class Trace(Measure):
         super().check(site, policy)
         require_found_cases("trace", policy)
 
-    def warnings(self) -> list[str]:
-        if not 1 < self.min_time < _SUSPECT_SECONDS:
+    def warnings(self, site: Site) -> list[str]:
+        one_step = site.data.clock.resolution if isinstance(site.data, Contacts) else 0
+        if self.min_time == one_step or not 1 < self.min_time < _SUSPECT_SECONDS:
             return []
         return [f'`min_time` is {self.min_time:g} seconds; did you mean "{self.min_time:g}min"?']

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from epifill.base.errors import listed
+from epifill.base.errors import counted, listed
 from epifill.base.units import DAY
 from epifill.epidemics.measures.base import Measure
 from epifill.epidemics.outcome_measures import COSTS, MEAN_SIZE, REDUCTION, OutcomeMeasure
@@ -50,7 +50,8 @@ class View(CorrectedView[CompareResult, CompareSpec]):
     def headline(self) -> str:
         baseline, (name, best) = self.point.baseline, self._ranked()[0]
         people, horizon = baseline.corrected.people, self.spec.epidemic.horizon
-        when = f"Over {about(horizon / DAY)} days" if horizon else "From one introduction"
+        when = f"From {counted(self.spec.epidemic.cases_at_start, 'first case')}"
+        when = f"Over {about(horizon / DAY)} days" if horizon else when
         expected = (
             f"{when}, about {about(self._cases(baseline))} of {people:,} people are infected."
         )

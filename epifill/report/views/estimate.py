@@ -7,6 +7,7 @@ from epifill.report.views.corrected import CorrectedView
 from epifill.report.wording import share
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
 from epifill.studies.uncertainty.backtest import Backtest
+from epifill.surrogates.survey.methods import LOWER_BOUND
 
 
 class View(CorrectedView[EstimateResult, EstimateSpec]):
@@ -26,7 +27,7 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
         text, (first, *others) = self.risk("corrected"), self.result.points
         if not others and first.intervals and (ends := first.intervals.of(self.main_measure)):
             text += f", between {share(ends[0])} and {share(ends[1])}"
-        bound = " (a lower bound)" if self.result.method == "survey" else ""
+        bound = " (a lower bound)" if LOWER_BOUND in self.result.warnings else ""
         return f"{text}{bound}; the raw data suggest {self.span_of('observed')}."
 
     def lead(self) -> Iterator[str]:

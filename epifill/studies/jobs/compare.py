@@ -13,7 +13,7 @@ from epifill.base.errors import InputError, quoted
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
 from epifill.epidemics.measures.base import Measure, Site
-from epifill.epidemics.measures.defaults import default_baseline, default_policies
+from epifill.epidemics.measures.defaults import DEFAULT_POLICIES, default_baseline, default_policies
 from epifill.epidemics.measures.registry import AnyMeasure
 from epifill.epidemics.policy_runs import site_of
 from epifill.epidemics.schedule import can_have_days
@@ -59,6 +59,14 @@ class CompareSpec(CorrectingJob):
         "runs": 2000,
     }
 
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Measures live in real weeks, so here the record repeats whatever the timing."""
+        epidemic = given.get("epidemic")
+        if isinstance(epidemic, dict) and epidemic.get("loop") is None:
+            return given | {"epidemic": epidemic | {"loop": True}}
+        return given
+
     @model_validator(mode="after")
     def _can_be_compared(self) -> Self:
         points = self.epidemic.points()
@@ -72,7 +80,7 @@ class CompareSpec(CorrectingJob):
             raise ValueError(
                 f"{quoted(BASELINE)} names what policies are compared with; choose another name"
             )
-        if len(points) * (len(self.policies or ()) + 1) > MOST_POINTS:
+        if len(points) * (len(self.policies or DEFAULT_POLICIES) + 1) > MOST_POINTS:
             raise ValueError(
                 f"the sweep has more than {MOST_POINTS:,} points, counting each policy"
             )
@@ -211,7 +219,7 @@ class Comparison(CorrectingStudy[CompareSpec]):
 
     def size_of_networks(self) -> JobSize:
         size = super().size_of_networks()
-        size.points *= len(self.spec.policies or ()) + 1
+        size.points *= len(self.spec.policies or DEFAULT_POLICIES) + 1
         size.result_values = size.points * size.people
         return size
 
@@ -260,7 +268,9 @@ class Comparison(CorrectingStudy[CompareSpec]):
 
     def _warnings(self) -> Iterator[str]:
         measures = [*self.baseline, *(one for own in self.policies.values() for one in own)]
-        yield from (text for measure in measures for text in measure.warnings())
+        yield from (text for measure in measures for text in measure.warnings(self.site))
+        if not self.epidemic.loop:
+            yield "With `loop` false, outbreaks and measures stop where the record does."
         if self.points[0].schedule is None and any(one.acts_on_certain_days for one in measures):
             yield (
                 "With no calendar, the measures take all seven days of the week as open, with "

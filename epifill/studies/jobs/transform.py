@@ -134,7 +134,7 @@ class Transformation(Study[TransformSpec]):
         seed = self.seed.at("step", number)
         if not isinstance(step, Reconstruct):
             step.check(data)
-            return step.apply(data, seed.generator()), step.warnings()
+            return step.apply(data, seed.generator()), step.warnings(data)
         whole, warnings = with_population(data, step.population)
         activity = activity_of(step.population)
         builder = with_activity(step.method.fit(whole, self.aids), whole.roster, activity)

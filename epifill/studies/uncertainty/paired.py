@@ -18,6 +18,7 @@ from epifill.studies.uncertainty.intervals import reach_of
 from epifill.studies.uncertainty.sampling import Sampling
 
 _RUNS, _SIZE = COLUMNS.index("runs"), COLUMNS.index("size")
+_ENOUGH_NETWORKS = 10  # to judge the scatter between them
 
 Statistic = Callable[[Floats], Floats]
 """From sums whose first axis is the policy and whose last is the column."""
@@ -62,7 +63,8 @@ class Evidence:
             return onto(statistic(sums))
 
         by_network, by_fold = self.centre.sum(axis=2), self.centre.sum(axis=1)
-        parts = [part for part in map(_with_runs, (by_network, by_fold)) if part.shape[1] > 1]
+        ways = [by_network, by_fold] if by_network.shape[1] >= _ENOUGH_NETWORKS else [by_fold]
+        parts = [part for part in map(_with_runs, ways) if part.shape[1] > 1]
         if not parts:
             return None
         variance = max(float(_jackknife(scaled, part)) for part in parts)

@@ -136,7 +136,7 @@ def _test(rules: Rules, k: int, person: int, state: State) -> None:
     run, case = state.run[0], state.cases[np.uint64(person)]
     now = morning_of(rules, run, run["today"])
     # Latent, presymptomatic, symptomatic or silent.
-    stage = (now >= case["onset"]) + (now >= case["later_stage"]) * (2 - case["symptomatic"])
+    stage = (now > case["onset"]) + (now > case["later_stage"]) * (2 - case["symptomatic"])
     draw = uniform_for(key_for(rule_key(run, k), person), run["today"])
     if now < case["recovery"] and draw < rules.factors[k, stage]:
         _find(rules, k, person, state)
