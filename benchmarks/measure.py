@@ -16,11 +16,13 @@ def parser(description: str | None, *, gillespie: bool = True) -> argparse.Argum
     return arguments
 
 
-def timed(action: Callable[[], object], per: int = 1) -> Callable[[], float]:
+def timed(
+    action: Callable[[], object], per: int = 1, clock: Callable[[], float] = time.perf_counter
+) -> Callable[[], float]:
     def seconds() -> float:
-        began = time.perf_counter()
+        began = clock()
         action()
-        return (time.perf_counter() - began) / per
+        return (clock() - began) / per
 
     return seconds
 

@@ -14,6 +14,7 @@ from benchmarks.memory import reset_peak, resident_bytes
 from benchmarks.validation.pages import put_table
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import temporal
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Epidemic
 from epifill.files import stored_form
@@ -28,6 +29,10 @@ TASKS = {
     "wst": "a contact of `wst`",
     "transplant": "a contact of `transplant`",
 }
+
+
+def school_at(scale: int) -> Contacts:
+    return epifill.synthetic_school(10 * scale, 30, days=5, episodes_per_day=130)
 
 
 def measure(task: str, stored: Path, scale: int) -> tuple[float, int]:
@@ -59,7 +64,7 @@ def main() -> None:
     header = ["Cost of"]
     with tempfile.TemporaryDirectory() as folder:
         for scale in SCALES:
-            school = epifill.synthetic_school(10 * scale, 30, days=5, episodes_per_day=130)
+            school = school_at(scale)
             sample = RemovePeople(fraction=0.4).apply(school, np.random.default_rng(0))
             header.append(f"{len(school.roster):,} people, {len(school):,} contacts")
             for task in TASKS:
