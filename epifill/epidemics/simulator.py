@@ -135,7 +135,8 @@ class Simulator:
                 self._under_measures(point, which, counts, details), runs, people
             )
         elif kernel is BIT_PARALLEL:
-            run_in_lanes(self.meetings, disease, *which, empty_lanes(size), counts, details)
+            lanes = empty_lanes(size, disease)
+            run_in_lanes(self.meetings, disease, *which, lanes, counts, details)
         elif kernel is STAGED:
             differences, state = people_at(point, roster, timing), empty_state(self.index)
             run_staged(self.index, disease, differences, *which, state, counts, details)

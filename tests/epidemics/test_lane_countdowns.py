@@ -1,6 +1,7 @@
 """The countdowns of the bit-parallel kernel, against 64 plain integers."""
 
 import numpy as np
+import pytest
 
 from epifill.base.compiled import kernel
 from epifill.epidemics.kernels.lane_countdowns import (
@@ -27,7 +28,8 @@ def lanes_run_out(countdowns, chosen, counts):
     return ran_out
 
 
-def test_a_lane_runs_out_when_a_plain_count_would():
+@pytest.mark.parametrize(("mean", "sliced"), [(0.5, False), (20, True)])
+def test_a_lane_runs_out_when_a_plain_count_would(mean, sliced):
     rng, steps = np.random.default_rng(0), 3000
     chosen = rng.integers(2**64, size=steps, dtype=np.uint64)
     counts = rng.choice([0, 1, 5, 63, 64, 65, 127, 128, 300], (steps, LANES))
@@ -39,4 +41,6 @@ def test_a_lane_runs_out_when_a_plain_count_would():
         left = np.where(left < 0, counts[step], left)
 
     assert np.flatnonzero(~expected.any(axis=0)).tolist() == [7]
-    assert np.array_equal(lanes_run_out(empty_countdowns(), chosen, counts), expected)
+    countdowns = empty_countdowns(mean)
+    assert countdowns.sliced == sliced
+    assert np.array_equal(lanes_run_out(countdowns, chosen, counts), expected)

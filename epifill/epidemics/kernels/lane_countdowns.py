@@ -14,22 +14,32 @@ from epifill.base.compiled import inlined
 
 LANES = 64
 _DIGITS = 6
+# Measured: with shorter counts, lanes restart so often that it is quicker to count one by one.
+_MEAN_WORTH_SLICING = 2.0
 _ONE = np.uint64(1)
 
 
 class Countdowns(NamedTuple):
-    """`wraps_left[k]` is the rest of lane k's count: how often its digits may yet pass zero."""
+    """`wraps_left[k]` is the rest of lane k's count: how often its digits may yet pass zero.
+
+    Unless `sliced`, the digits are not used: every step wraps, and that is the whole count.
+    """
 
     digits: NDArray[np.uint64]
     wraps_left: Ints
+    sliced: bool
 
 
-def empty_countdowns() -> Countdowns:
-    return Countdowns(unshared_zeros(_DIGITS, np.uint64), unshared_zeros(LANES, np.int64))
+def empty_countdowns(mean_count: float) -> Countdowns:
+    digits, wraps_left = unshared_zeros(_DIGITS, np.uint64), unshared_zeros(LANES, np.int64)
+    return Countdowns(digits, wraps_left, bool(mean_count > _MEAN_WORTH_SLICING))
 
 
 @inlined
 def restart(countdowns: Countdowns, lane: int, count: int) -> None:
+    if not countdowns.sliced:
+        countdowns.wraps_left[np.uint64(lane)] = count
+        return
     countdowns.wraps_left[np.uint64(lane)] = count >> _DIGITS
     for d in range(_DIGITS):
         others = countdowns.digits[d] & ~(_ONE << np.uint64(lane))
@@ -39,6 +49,8 @@ def restart(countdowns: Countdowns, lane: int, count: int) -> None:
 @inlined
 def count_down(countdowns: Countdowns, lanes: np.uint64) -> np.uint64:
     """Take one from each of these lanes. Return those that wrapped, for `has_run_out`."""
+    if not countdowns.sliced:
+        return lanes
     borrows = lanes
     for d in range(_DIGITS):
         countdowns.digits[d] ^= borrows

@@ -52,8 +52,8 @@ class Lanes(NamedTuple):
     log: Log
 
 
-def empty_lanes(people: int) -> Lanes:
-    records = np.zeros(LANES, LANE), np.zeros(people, PERSON), empty_countdowns()
+def empty_lanes(people: int, disease: Disease) -> Lanes:
+    records = np.zeros(LANES, LANE), np.zeros(people, PERSON), empty_countdowns(disease.gap)
     times = np.zeros((LANES, people)), np.zeros((LANES, people))
     rng = unshared_zeros(LANES, np.uint64)[:, None]
     return Lanes(*records, *times, np.zeros(people + 1, np.int64), rng, empty_log(people))
