@@ -58,6 +58,7 @@ def compared(data: Any, name: str, spread: dict[str, Any], names: Any, **spec: A
         baseline=[{"op": "isolate", "share": found}],
         policies={policy: POLICIES[policy] for policy in names if policy in POLICIES},
         backtest=False,
+        sensitivity=False,
         **spec,
     )
     return result.points[0]

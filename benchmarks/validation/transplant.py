@@ -52,6 +52,14 @@ def coverage(folder: Path) -> None:
     put_table("transplant-coverage", ["Measure", "", *FILES, "Mean"], rows)
 
 
+def fast_coverage(folder: Path) -> None:
+    schools, rows = ("Thiers13", "LyonSchool"), []
+    for name in schools:
+        score = scenario(folder, name, 0.4, 100, intervals=True).methods["auto"]
+        rows.append([name, *(f"{score.coverage[one]:.0%}" for one in ("mean_size", "p_large"))])
+    put_table("transplant-fast-coverage", ["Fast epidemics", "`mean_size`", "`p_large`"], rows)
+
+
 def leave_one_out(folder: Path) -> None:
     """Choose the method's one tuned constant on five data sets, and score it on the sixth."""
     errors = np.empty((len(GAINS), len(FILES), 2))
@@ -68,7 +76,7 @@ def leave_one_out(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, coverage, leave_one_out)}
+    parts = {part.__name__: part for part in (accuracy, coverage, fast_coverage, leave_one_out)}
     options = parser(__doc__, gillespie=False)
     options.add_argument("--only", choices=parts)
     arguments = options.parse_args()

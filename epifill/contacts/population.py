@@ -157,7 +157,7 @@ def _sizes_from_total(roster: Roster, total: int) -> tuple[dict[str, int], list[
             "It counts everyone, observed or not."
         )
     warnings = []
-    known = roster.group_sizes() - _unplaced(roster)
+    known: Ints = roster.group_sizes() - _unplaced(roster)
     if total < len(roster):
         known = observed if total < known.sum() else known
         warnings.append(

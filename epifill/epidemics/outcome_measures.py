@@ -12,7 +12,7 @@ Ends = tuple[float, float]
 class OutcomeMeasure:
     """`name` is its field in an outcome and, if it has a `scale`, in `Intervals`.
 
-    An interval is symmetric on its `scale`, which keeps the ends within the possible values.
+    An interval is worked out on its `scale`, which keeps the ends within the possible values.
     """
 
     name: str

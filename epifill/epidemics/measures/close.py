@@ -64,6 +64,4 @@ class Close(Measure):
         sizes = site.roster.group_sizes() * self._may_close(site)
         if self.after <= (most := sizes.max() if self.scope == "group" else sizes.sum()):
             return []
-        return [
-            f"`close` waits for {self.after:,} cases among at most {most:,.0f} people, so it never acts."
-        ]
+        return [f"`close` never acts: it waits for {self.after:,} cases among {most:,.0f} people."]

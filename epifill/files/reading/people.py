@@ -166,7 +166,10 @@ def _note_misfits(roster: Roster, context: Context) -> None:
         )
     loose = [name for name, label in zip(roster.ids, roster.labels, strict=True) if not label]
     if loose and roster.has_groups:
-        context.warn(f"{examples(loose)} have no group, and were put together in one with no name.")
+        context.warn(
+            f"{examples(loose)} have no group. Those observed were put together in one with no "
+            "name; an estimate shares any others out."
+        )
 
 
 def _respelt(met: list[str], listing: Listing, context: Context) -> dict[str, str]:

@@ -20,7 +20,9 @@ from epifill.studies.uncertainty.sampling import Sampling
 # Resamples overstate the variance that comes from single heavy links, though not from people.
 _OVERSTATEMENT = 2 / 3
 # Transplant's own bias, which no resample shows, for each unit of missing fraction.
-_BIAS = 0.03
+_BIAS = 0.04
+# Resamples that come out low say that the estimate may be low too, by about this share of that.
+_SHARE_OF_THE_DRIFT = 0.5
 
 
 def intervals_of(
@@ -41,12 +43,12 @@ def intervals_of(
         if own is None or len(usable) < max(len(outcomes) / 4, 3):
             continue
         values, noise = np.array(usable).T
-        reach = reach_of(*own, values, noise, sampling, level, _BIAS * sampling.missing)
-        found[measure.name] = _around(own[0], reach, measure)
+        ends = ends_of(*own, values, noise, sampling, level, _BIAS * sampling.missing)
+        found[measure.name] = _unscaled(ends, measure)
     return Intervals.model_validate({"level": level, **found})
 
 
-def reach_of(
+def ends_of(
     middle: float,
     own_noise: float,
     values: Floats,
@@ -54,15 +56,17 @@ def reach_of(
     sampling: Sampling,
     level: float,
     bias: float = 0.0,
-) -> float:
-    """Half an interval's width, from the estimate and the resamples, each with its own noise."""
+) -> Floats:
+    """An interval, from the estimate and the resamples' values, each with its own noise."""
     scatter = max(values.var(ddof=1) - noise.mean(), 0)
     who_took_part = scatter * (1 - _OVERSTATEMENT * sampling.partners_missing)
-    variance = who_took_part + own_noise + bias**2
-    if variance == 0:
-        return 0.0
-    freedom = 1 / (1 / (len(values) - 1) + (who_took_part / variance) ** 2 / sampling.freedom)
-    return float(stdtrit(freedom, (1 + level) / 2) * math.sqrt(variance))
+    variance, drift = who_took_part + own_noise + bias**2, values.mean() - middle
+    share = who_took_part / variance if variance else 0.0
+    freedom = 1 / (1 / (len(values) - 1) + share**2 / sampling.freedom)
+    beyond_noise = max(drift**2 - values.var(ddof=1) / len(values) - own_noise, 0)
+    sides = np.array([-1.0, 1.0])
+    variances = variance + (sides * drift < 0) * _SHARE_OF_THE_DRIFT**2 * beyond_noise
+    return middle + sides * stdtrit(freedom, (1 + level) / 2) * np.sqrt(variances)
 
 
 def noise_intervals(outcome: AnyOutcome, level: float) -> Intervals:
@@ -71,12 +75,11 @@ def noise_intervals(outcome: AnyOutcome, level: float) -> Intervals:
     for measure in WITH_INTERVALS:
         if measure != BASIC_R0 and (own := _scaled_and_noise(outcome, measure)):
             reach = ndtri((1 + level) / 2) * math.sqrt(own[1])
-            found[measure.name] = _around(own[0], reach, measure)
+            found[measure.name] = _unscaled(own[0] + np.array([-reach, reach]), measure)
     return Intervals.model_validate({"level": level, **found})
 
 
-def _around(middle: float, reach: float, measure: OutcomeMeasure) -> tuple[float, ...]:
-    ends = np.array([middle - reach, middle + reach])
+def _unscaled(ends: Floats, measure: OutcomeMeasure) -> tuple[float, ...]:
     if measure.scale == "log":
         return tuple(np.exp(ends))
     return tuple(np.sin(np.clip(ends, 0, math.pi / 2)) ** 2)

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 from epifill.base.arrays import Floats
 from epifill.epidemics.outcome_measures import Ends, OutcomeMeasure
 from epifill.epidemics.policy_runs import COLUMNS
-from epifill.studies.uncertainty.intervals import reach_of
+from epifill.studies.uncertainty.intervals import ends_of
 from epifill.studies.uncertainty.sampling import Sampling
 
 _RUNS, _SIZE = COLUMNS.index("runs"), COLUMNS.index("size")
@@ -70,10 +70,11 @@ class Evidence:
         variance = max(float(_jackknife(scaled, part)) for part in parts)
         middle = value_of(scaled, self.centre)
         reach = stdtrit(parts[0].shape[1] - 1, (1 + self.level) / 2) * math.sqrt(variance)
+        ends = middle + np.array([-reach, reach])
         if self.resamples is not None:
             values, noise = scaled(self.resamples.sum(axis=2)), _jackknife(scaled, self.resamples)
-            reach = reach_of(middle, variance, values, noise, self.sampling, self.level)
-        low, high = np.sort(back(middle + np.array([-reach, reach])))
+            ends = ends_of(middle, variance, values, noise, self.sampling, self.level)
+        low, high = np.sort(back(ends))
         return float(low) + 0.0, float(high) + 0.0
 
 
