@@ -16,6 +16,16 @@ def parser(description: str | None, *, gillespie: bool = True) -> argparse.Argum
     return arguments
 
 
+def run_parts(description: str | None, *parts: Callable[[Path], None]) -> None:
+    """As a command: run each part on the folder of data sets, or only the one that is named."""
+    options = parser(description, gillespie=False)
+    options.add_argument("--only", choices=[part.__name__ for part in parts])
+    arguments = options.parse_args()
+    for part in parts:
+        if arguments.only in (None, part.__name__):
+            part(arguments.data)
+
+
 def timed(
     action: Callable[[], object], per: int = 1, clock: Callable[[], float] = time.perf_counter
 ) -> Callable[[], float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import FILES, load, standard_epidemic
-from benchmarks.measure import parser
+from benchmarks.measure import run_parts
 from benchmarks.validation.pages import put_table
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.roster import Roster
@@ -119,15 +119,5 @@ def sociable(folder: Path) -> None:
     put_table("participation-sociable", ["", *FILES, "Mean absolute"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (by_group, sociable)}
-    options = parser(__doc__, gillespie=False)
-    options.add_argument("--only", choices=parts)
-    arguments = options.parse_args()
-    for name, part in parts.items():
-        if arguments.only in (None, name):
-            part(arguments.data)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, by_group, sociable)

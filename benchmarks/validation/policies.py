@@ -7,7 +7,7 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import load
-from benchmarks.measure import parser
+from benchmarks.measure import run_parts
 from benchmarks.validation.pages import put_table, verdict
 
 TERM = {"disease": "covid", "horizon": "60d", "introductions_every": "14d"}
@@ -115,15 +115,5 @@ def _scores(true: Any, points: list[Any], policy: str) -> list[str]:
     ]
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (published, missing_people)}
-    options = parser(__doc__, gillespie=False)
-    options.add_argument("--only", choices=parts)
-    arguments = options.parse_args()
-    for name, part in parts.items():
-        if arguments.only in (None, name):
-            part(arguments.data)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, published, missing_people)

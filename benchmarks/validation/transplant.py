@@ -8,7 +8,7 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import FILES, load, standard_epidemic
-from benchmarks.measure import parser
+from benchmarks.measure import run_parts
 from benchmarks.validation.pages import put_table
 from epifill.surrogates.transplant import individuality
 
@@ -75,15 +75,5 @@ def leave_one_out(folder: Path) -> None:
     put_table("transplant-held-out", ["", *FILES, "Mean"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, coverage, fast_coverage, leave_one_out)}
-    options = parser(__doc__, gillespie=False)
-    options.add_argument("--only", choices=parts)
-    arguments = options.parse_args()
-    for name, part in parts.items():
-        if arguments.only in (None, name):
-            part(arguments.data)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, accuracy, coverage, fast_coverage, leave_one_out)

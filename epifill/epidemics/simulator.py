@@ -25,12 +25,13 @@ from epifill.epidemics.kernels.catalogue import (
 from epifill.epidemics.kernels.contacts_by_person import Index, index_of
 from epifill.epidemics.kernels.contacts_by_time import Meetings, meetings_of
 from epifill.epidemics.kernels.details import Details, details_for
+from epifill.epidemics.kernels.lane_countdowns import LANES
 from epifill.epidemics.kernels.parameters import disease_at
 from epifill.epidemics.kernels.people import people_at
 from epifill.epidemics.kernels.seir_staged import empty_state, run_staged
 from epifill.epidemics.kernels.seir_with_measures.days import TOTALS, run_with_measures
 from epifill.epidemics.kernels.seir_with_measures.state import state_for_measures
-from epifill.epidemics.kernels.sir_bit_parallel import LANES, empty_lanes, run_in_lanes
+from epifill.epidemics.kernels.sir_bit_parallel import empty_lanes, run_in_lanes
 from epifill.epidemics.kernels.sir_event_driven import Counts, run_outbreaks, scratch_for
 from epifill.epidemics.policy_runs import folded, people_and_rules
 from epifill.epidemics.schedule import Schedule

@@ -25,6 +25,8 @@ class Tally:
 
     @classmethod
     def total(cls, tallies: Sequence[Self]) -> Self:
+        if len({tally.people for tally in tallies}) > 1:
+            raise ValueError("runs among different numbers of people cannot be pooled")
         names = dict.fromkeys(name for tally in tallies for name in tally.tables)
         tables = {
             name: _summed([tally.tables[name] for tally in tallies if name in tally.tables])

@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import re
+import subprocess
+import sys
 from html import unescape
 from xml.etree import ElementTree
 
@@ -208,3 +210,20 @@ def test_library_server_and_client_agree_and_the_provenance_runs_again(named, ap
     again = api.run(**json.loads(json.dumps(here.provenance.spec)) | {"dataset": dataset})
     assert again["points"] == here.model_dump(mode="json")["points"]
     assert there.provenance.spec == again["provenance"]["spec"]
+
+
+def test_the_command_reads_policies_from_a_file_in_either_form(api, school, tmp_path):
+    school.write(tmp_path / "school.csv")
+    own = {"masks, mostly": [{"op": "reduce", "factor": 0.5}]}
+    baseline = {"baseline": [{"op": "isolate"}]}
+    command = [sys.executable, "-m", "epifill", "compare", "school.csv", "--disease", "covid"]
+    command += ["--r0", "2", "--runs", "50", "--policies", "p.json", "--server", str(api.base_url)]
+    for given, encoding in (
+        (own | baseline, "utf-16"),
+        ({"policies": own} | baseline, "utf-8-sig"),
+    ):
+        (tmp_path / "p.json").write_text(json.dumps(given), encoding=encoding)
+        done = subprocess.run([*command, "--json"], cwd=tmp_path, capture_output=True, check=True)
+        result = json.loads(done.stdout)
+        assert (list(result["policies"]), result["baseline"][0]["op"]) == (list(own), "isolate")
+        assert result["provenance"]["spec"]["epidemic"]["horizon"] == 60 * 86_400

@@ -165,3 +165,29 @@ def test_the_spread_between_days_is_that_of_each_day_alone():
         assert any(text.startswith(words) for text in result.warnings)
     looped = epifill.simulate(data, epidemic=epidemic | {"calendar": "record"}, runs=10)
     assert looped.points[0].between_days is None
+
+
+@pytest.mark.parametrize("sizes", [{"class-1": 23, "class-2": 27}, {"teachers": 20}])
+def test_the_backtest_hides_as_many_in_every_repeat(school, sizes):
+    groups = dict.fromkeys(school.roster.group_names, 20) | sizes
+    options = BARE | {"backtest": True, "runs": 200}
+    (point,) = epifill.estimate(
+        school, epidemic=RATES, population={"groups": groups}, **options
+    ).points
+    hidden = 16 if "teachers" in sizes else round(20 * (3 / 23 + 7 / 27))
+    assert point.backtest.observed.outcome.people == 80 - hidden
+    assert len(point.backtest.observed.outcome.size_counts) == 81 - hidden
+
+
+@pytest.mark.parametrize(
+    "loss", [{"circles": 2}, {"bias": "quiet"}, {"fraction": {"class-1": 0.33, "*": 0.17}}]
+)
+def test_an_experiment_scores_intervals_under_uneven_losses(school, loss):
+    epidemic = RATES | {"first_group": "class-1", "first_cases": 12}
+    losses = [{"op": "remove_people", "fraction": 0.4} | loss]
+    result = epifill.experiment(
+        school, epidemic=epidemic, losses=losses, repeats=3, runs=20, seed=0
+    )
+    (scenario,) = result.points[0].scenarios
+    assert len(scenario.observed.outcome.size_counts) == scenario.observed.outcome.people + 1
+    assert scenario.methods["auto"].interval_width["mean_size"] > 0

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import BaseModel, Field
 
+from epifill.base.arrays import positions_within
 from epifill.base.seeds import Seed
 from epifill.base.spec import as_list
 from epifill.contacts.dataset import Dataset
@@ -19,7 +20,7 @@ from epifill.epidemics.spec import Point, changed
 from epifill.loss.base import Loss
 from epifill.loss.people import hide
 from epifill.studies.planning.series import Collected, Series
-from epifill.studies.uncertainty.sampling import drawn_by_group, missing_shares, spared
+from epifill.studies.uncertainty.sampling import missing_shares
 from epifill.studies.uncertainty.scores import Score, score_of, trial
 from epifill.surrogates.base import NO_AIDS, Method
 
@@ -42,19 +43,29 @@ class Backtest(BaseModel):
 
 
 class _HideAlike(Loss):
-    """Hides of each group the share that is missing there; and whole groups, if some are."""
+    """Hides of each group the share that is missing there; and whole groups, if some are.
+
+    It always hides `count` people, since the repeats' sizes can only be pooled if they agree.
+    """
 
     op: str = "hide_alike"
     shares: dict[str, float]
-    whole_groups: float
+    count: int
+    in_whole_groups: int
     named: list[str]
 
     def apply(self, data: Dataset, rng: Generator) -> Dataset:
-        shares = np.array([self.shares[name] for name in data.roster.group_names])
-        if len(shares) > 1:
-            count = min(int(self.whole_groups * len(shares) + rng.random()), len(shares) - 1)
-            shares[rng.choice(len(shares), count, replace=False)] = 1
-        return hide(data, spared(drawn_by_group(data.roster, shares, rng), data.roster, self.named))
+        roster, groups = data.roster, len(data.roster.group_names)
+        members, starts = roster.members(rng.permuted(roster.present))
+        group, sizes = roster.group[members], np.diff(starts)
+        quota = sizes * np.array([self.shares[name] for name in roster.group_names])
+        # Those within their group's quota come below 1, and go first.
+        turn = (positions_within(sizes) + rng.random(groups)[group]) / np.maximum(quota, 1e-9)[
+            group
+        ]
+        turn[np.argsort(rng.permutation(groups)[group], kind="stable")[: self.in_whole_groups]] = -1
+        turn[np.isin(members, roster.find(self.named))] = np.inf
+        return hide(data, members[np.argsort(turn, kind="stable")[: self.count]])
 
 
 class Backtesting:
@@ -65,13 +76,18 @@ class Backtesting:
         roster = whole.roster
         seen, shares = roster.group_sizes(roster.present), missing_shares(roster)
         in_unseen_groups = roster.group_sizes()[seen == 0].sum() / len(roster)
+        shares, observed = np.minimum(shares, _MOST_HIDDEN), len(roster.present)
+        in_whole_groups = round(min(in_unseen_groups, _MOST_HIDDEN) * observed)
+        wanted = in_whole_groups + (observed - in_whole_groups) * np.average(shares, weights=seen)
+        named = as_list(points[0].epidemic.first_case or [])
+        most = min(int(_MOST_HIDDEN * observed), observed - points[0].epidemic.cases_at_start)
         self._loss = _HideAlike(
-            shares=dict(zip(roster.group_names, np.minimum(shares, _MOST_HIDDEN), strict=True)),
-            whole_groups=min(in_unseen_groups, _MOST_HIDDEN),
-            named=as_list(points[0].epidemic.first_case or []),
+            shares=dict(zip(roster.group_names, shares, strict=True)),
+            count=min(max(round(wanted), 1), most),
+            in_whole_groups=in_whole_groups,
+            named=named,
         )
-        stay = np.average(1 - np.minimum(shares, _MOST_HIDDEN), weights=seen)
-        self._hidden = float(1 - stay * (1 - self._loss.whole_groups))
+        self._hidden = self._loss.count / observed
         # Among the observed alone the epidemic may fizzle out, which any method would recover.
         known = max(float(whole.seconds.sum()), 1e-300)
         factor = (1 + implied_missing_seconds(whole) / known) * len(roster.present) / len(roster)

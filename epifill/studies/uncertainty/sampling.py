@@ -68,12 +68,12 @@ def resample(whole: Dataset, epidemic: Epidemic, rng: Generator, activity: float
     A mean over the m then scatters around that over the n as the latter does around the truth.
     """
     shares = missing_shares(whole.roster)
-    hidden = drawn_by_group(whole.roster, shares / (1 + shares), rng)
-    fewer = hide(whole, spared(hidden, whole.roster, as_list(epidemic.first_case or [])))
+    hidden = _drawn_by_group(whole.roster, shares / (1 + shares), rng)
+    fewer = hide(whole, _spared(hidden, whole.roster, as_list(epidemic.first_case or [])))
     return scaled(Transplant().fit(fewer).build(rng), whole.roster, activity, rng)
 
 
-def drawn_by_group(roster: Roster, shares: Floats, rng: Generator) -> Ints:
+def _drawn_by_group(roster: Roster, shares: Floats, rng: Generator) -> Ints:
     """These shares of each group's observed, rounded up or down at random."""
     members, starts = roster.members(rng.permuted(roster.present))
     sizes = np.diff(starts)
@@ -81,7 +81,7 @@ def drawn_by_group(roster: Roster, shares: Floats, rng: Generator) -> Ints:
     return members[positions_within(sizes) < np.repeat(counts, sizes)]
 
 
-def spared(hidden: Ints, roster: Roster, named: Sequence[str]) -> Ints:
+def _spared(hidden: Ints, roster: Roster, named: Sequence[str]) -> Ints:
     """Without the named first cases, whom the question is about; and leaving two people."""
     hidden = hidden[~np.isin(hidden, roster.find(named))] if named else hidden
     return hidden[: max(len(roster.present) - 2, 0)]
