@@ -6,19 +6,21 @@ from dataclasses import replace
 from epifill.base.units import DAY
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
-from epifill.epidemics.endemic import attempts_a_lap, window_for
-from epifill.epidemics.kernels.parameters import disease_at
+from epifill.epidemics.endemic import attempts_a_lap, most_copies, span_for, window_for
+from epifill.epidemics.kernels.parameters import Disease, disease_at
 from epifill.epidemics.kernels.people import rate_on_a_contact
 from epifill.epidemics.spec import Point
 from epifill.epidemics.timing import Timing, timing_of
 
 _USUAL_WINDOWS = 6  # of an SIS run: a few to settle, and two to measure
+_USUAL_SPANS = 4  # of copies of SIS that die out every night
 _ATTEMPTS_AN_INFECTION = 4  # most attempts fall on the same few partners
 _GENERATIONS = 12  # of an outbreak with no horizon
 # Rough measurements, in seconds.
 _A_MORNING, _A_PERSON_ON_A_MORNING, _A_DAY_OF_A_CASE, _A_VISIT = 2e-8, 2e-10, 1e-8, 1e-8
 _A_RUN, _A_CASE, _A_LINK_IN_A_RUN = 1e-6, 3e-7, 1e-8
 _AN_SIS_EVENT, _A_PERSON_COUNTED = 3e-8, 2e-9
+_AN_EVENT_OF_A_COPY, _COPIES_OF_ONE_CASE, _COPIES_AT_MOST = 1e-7, 1e-4, 3.0
 _A_SURROGATE, _A_CONTACT_BUILT, _A_LINK_BUILT = 1e-3, 5e-8, 5e-7
 
 
@@ -36,7 +38,26 @@ def seconds_per_run(data: Dataset, point: Point) -> float:
     attempts = window.steps / timing.steps * attempts_a_lap(disease, timing) * completion(data)
     restarts = window.steps / disease.infectious.mean
     events, counted = attempts + restarts, window.looks * people
-    return _USUAL_WINDOWS * (_AN_SIS_EVENT * events + _A_PERSON_COUNTED * counted)
+    alone = _USUAL_WINDOWS * (_AN_SIS_EVENT * events + _A_PERSON_COUNTED * counted)
+    return alone + _seconds_for_copies(data, disease, timing, attempts / window.steps)
+
+
+def _seconds_for_copies(
+    data: Dataset, disease: Disease, timing: Timing, attempts_a_step: float
+) -> float:
+    """SIS runs as copies up to a little above the threshold, and if a night can end it."""
+    people, period = len(data.roster), disease.infectious.mean
+    spread, root = 2 * attempts_a_step * period / people, math.sqrt(people)
+    seconds = 0.0
+    if spread < 1.3 + 5 / root:
+        # Both the work in a period and the periods needed grow with the number ill.
+        ill = 1 / max(1 - spread, 1 / root)
+        seconds = min(_COPIES_OF_ONE_CASE * ill**2, _COPIES_AT_MOST)
+    if isinstance(data, Contacts) and period * timing.resolution < DAY / 4 < data.duration:
+        attempts = attempts_a_step * span_for(disease, timing).steps * min(spread, 1)
+        copies = most_copies(disease, timing, people)
+        seconds += _USUAL_SPANS * _AN_EVENT_OF_A_COPY * copies * attempts
+    return seconds
 
 
 def _seconds_for_measures(data: Dataset, point: Point) -> float:

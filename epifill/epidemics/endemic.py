@@ -5,16 +5,26 @@ from collections.abc import Sequence
 
 import numpy as np
 from pydantic import BaseModel, Field
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
+from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError
+from epifill.contacts.dataset import Dataset
 from epifill.epidemics.kernels import sis_quasi_stationary as sis
 from epifill.epidemics.kernels.parameters import Disease
+from epifill.epidemics.kernels.sis_copies import FEWEST_COPIES, MOST_COPIES
 from epifill.epidemics.tally import Tally
 from epifill.epidemics.timing import Timing
 
 _PERIODS_A_WINDOW = 10
 _LOOKS_A_PERIOD = 4
-_MOST_LOOKS, _MOST_LAPS, _MOST_ATTEMPTS = 200, 10**6, 5e6  # in one window
+_MOST_LAPS, _MOST_ATTEMPTS = 10**6, 5e6  # in one window
+_PERIODS_A_SPAN, _SPAN_LOOKS_A_PERIOD, _MOST_LOOKS_A_SPAN = 3, 2, 20_000
+_MOST_ATTEMPTS_OF_COPIES, _MOST_CASES_OF_COPIES = 1e6, 2**21  # in one span; in memory
+# Runs that differ by more than this many times what their halves suggest are not fluctuating:
+# they live in separate parts of the network.
+_MOST_SCATTER = 5
 _MOST_ATTEMPTS_A_LAP = 1e9
 # Runs are stationary if few never settled, and two windows in a row differ by noise or by little.
 _MOST_UNSETTLED, _DRIFT_ERRORS, _DRIFT_SHARE = 0.05, 3, 0.02
@@ -54,12 +64,36 @@ def attempts_a_lap(disease: Disease, timing: Timing) -> float:
 
 def window_for(disease: Disease, timing: Timing) -> sis.Window:
     """Whole cycles of the calendar that cover ten infectious periods, within a bound on work."""
-    length = timing.week.cycle
-    wanted = _PERIODS_A_WINDOW * disease.infectious.mean / length
-    affordable = _MOST_ATTEMPTS / max(attempts_a_lap(disease, timing) * timing.week.laps, 1e-9)
-    steps = max(math.ceil(min(wanted, affordable, _MOST_LAPS)), 1) * length
+    steps = _whole_cycles(disease, timing, _PERIODS_A_WINDOW)
     looks = max(steps / disease.infectious.mean, _PERIODS_A_WINDOW) * _LOOKS_A_PERIOD
-    return sis.Window(float(steps), int(min(looks, _MOST_LOOKS)))
+    return sis.Window(steps, int(min(looks, sis.MOST_LOOKS)))
+
+
+def span_for(disease: Disease, timing: Timing) -> sis.Window:
+    """The shorter window of copies. The dead are replaced at looks, so those must be frequent."""
+    steps = _whole_cycles(disease, timing, _PERIODS_A_SPAN)
+    looks = max(steps / disease.infectious.mean, _PERIODS_A_SPAN) * _SPAN_LOOKS_A_PERIOD
+    return sis.Window(steps, math.ceil(min(looks, _MOST_LOOKS_A_SPAN)))
+
+
+def most_copies(disease: Disease, timing: Timing, people: int) -> int:
+    """Within a bound on work and on memory."""
+    attempts = span_for(disease, timing).steps * _attempts_a_step(disease, timing)
+    affordable = min(_MOST_ATTEMPTS_OF_COPIES / max(attempts, 1), _MOST_CASES_OF_COPIES / people)
+    return int(max(min(affordable, MOST_COPIES), FEWEST_COPIES))
+
+
+def parts_of(data: Dataset) -> Ints:
+    """For each person, the number of their connected part of the network."""
+    size, links = len(data.roster), data.links
+    graph = coo_array((np.ones(len(links)), (links.first, links.second)), shape=(size, size))
+    return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def reach_of(parts: Ints, pool: Ints) -> Ints:
+    """The people of the largest part in which an epidemic can start."""
+    possible = parts[pool]
+    return np.flatnonzero(parts == possible[np.argmax(np.bincount(parts)[possible])])
 
 
 def endemic_of(tally: Tally) -> Endemic:
@@ -80,7 +114,7 @@ def endemic_of(tally: Tally) -> Endemic:
         basic_r0=tally.noted("basic_r0"),
         runs=runs,
         prevalence=ill / tally.people,
-        susceptibility=max(means[sis.VARIANCE], 0) / ill,
+        susceptibility=max(means[sis.VARIANCE] + _variance_of_means(batches), 0) / ill,
         stationary=bool(means[sis.UNSETTLED] <= _MOST_UNSETTLED and abs(drift) <= tolerance),
         p_restarted=means[sis.RESTARTS],
         standard_errors={"prevalence": None if error is None else error / tally.people},
@@ -99,6 +133,28 @@ def threshold(betas: Sequence[float], susceptibilities: Sequence[float]) -> floa
     around, heights = np.array(curve[peak - 1 : peak + 2]).T
     bend, slope, _ = np.polyfit(np.log(around / around[1]), heights, 2)
     return float(around[1] * math.exp(-slope / (2 * bend)))
+
+
+def _whole_cycles(disease: Disease, timing: Timing, periods: float) -> float:
+    length = timing.week.cycle
+    wanted = periods * disease.infectious.mean / length
+    affordable = _MOST_ATTEMPTS / max(attempts_a_lap(disease, timing) * timing.week.laps, 1e-9)
+    return float(max(math.ceil(min(wanted, affordable, _MOST_LAPS)), 1) * length)
+
+
+def _attempts_a_step(disease: Disease, timing: Timing) -> float:
+    return attempts_a_lap(disease, timing) * timing.week.laps / timing.week.cycle
+
+
+def _variance_of_means(batches: Sequence[Floats]) -> float:
+    """The fluctuations too slow to show within a run. Those between networks do not count."""
+    sums = np.array(batches).T
+    runs = sums[sis.RUNS]
+    from_halves = float(sums[sis.DRIFT_SQUARED].sum() / runs.sum() / 4)
+    if runs.max() < 2:
+        return from_halves
+    squares = sums[sis.PREVALENCE_SQUARED] - sums[sis.PREVALENCE] ** 2 / runs
+    return min(float(squares.sum() / (runs - 1).sum()), _MOST_SCATTER * from_halves)
 
 
 def _error(mean: float, mean_square: float, runs: int) -> float | None:

@@ -11,7 +11,7 @@ from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.static import Network
 from epifill.epidemics.basic_r0 import DRAWS, Exposures
-from epifill.epidemics.endemic import window_for
+from epifill.epidemics.endemic import most_copies, parts_of, reach_of, span_for, window_for
 from epifill.epidemics.first_cases import pool_of
 from epifill.epidemics.kernels import sis_quasi_stationary as sis
 from epifill.epidemics.kernels.catalogue import (
@@ -33,6 +33,7 @@ from epifill.epidemics.kernels.seir_with_measures.days import TOTALS, run_with_m
 from epifill.epidemics.kernels.seir_with_measures.state import state_for_measures
 from epifill.epidemics.kernels.sir_bit_parallel import empty_lanes, run_in_lanes
 from epifill.epidemics.kernels.sir_event_driven import Counts, run_outbreaks, scratch_for
+from epifill.epidemics.kernels.sis_copies import empty_copies, run_copies
 from epifill.epidemics.policy_runs import folded, people_and_rules
 from epifill.epidemics.schedule import Schedule
 from epifill.epidemics.spec import Epidemic, Point, changed
@@ -76,6 +77,10 @@ class Simulator:
     @cached_property
     def meetings(self) -> Meetings:
         return meetings_of(self._data)
+
+    @cached_property
+    def _parts(self) -> Ints:
+        return parts_of(self._data)
 
     def timing(self, point: Point) -> Timing:
         own = self._on_the_calendar_of(point)
@@ -124,9 +129,7 @@ class Simulator:
         sizes = np.zeros(people + 1, np.int64)
         kernel = self.kernel_for(point)
         if kernel is QUASI_STATIONARY:
-            window = window_for(disease, timing)
-            chain, moments = sis.empty_chain(size), np.zeros(sis.MOMENTS)
-            sis.run_endemic(self.meetings, disease, window, *which, chain, sizes, moments)
+            moments = self._endemic(point, which, sizes)
             return Tally.of(people, batch, sizes=sizes, moments=moments)
         counts = Counts(sizes, np.zeros_like(sizes))
         details = details_for(epidemic, disease, timing, size, people)
@@ -153,6 +156,24 @@ class Simulator:
             )
             tally.tables.update(pooled.tables)
         return tally
+
+    def _endemic(self, point: Point, which: _Which, sizes: Ints) -> Floats:
+        """The moments of SIS. Runs that might die out are made again, as copies."""
+        timing, size, (pool, key, (first, last)) = self.timing(point), len(self._parts), which
+        disease = disease_at(point, timing)
+        window, chain = (
+            window_for(disease, timing),
+            sis.empty_chain(size, reach_of(self._parts, pool)),
+        )
+        moments, measured = np.zeros(sis.MOMENTS), np.zeros(last - first, bool)
+        sis.run_endemic(self.meetings, disease, window, *which, chain, sizes, moments, measured)
+        if not measured.all():
+            setting = self.index, disease, window, span_for(disease, timing)
+            copies = empty_copies(self.index, most_copies(disease, timing, size))
+            run_copies(
+                *setting, pool, key, first + np.flatnonzero(~measured), copies, sizes, moments
+            )
+        return moments
 
     def _under_measures(
         self, point: Point, which: _Which, counts: Counts, details: Details

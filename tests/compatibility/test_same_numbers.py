@@ -26,6 +26,10 @@ CORRECTED = {
         (".*", r"/points/\d+/corrected/standard_errors/"),
         # This ignored the groups too.
         (".*", r"/points/\d+/reconstruction/implied_contact_seconds"),
+        # SIS that died out went on from a short memory of its own, at any time of day, and its
+        # variance left out the slow fluctuations.
+        (r"sis\b.*|experiment, sis", r"/points/.*/(prevalence|susceptibility|p_restarted):"),
+        ("experiment, sis", r"/points/.*/(error_pooled|error_each):"),
     ],
 }
 
