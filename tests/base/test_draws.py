@@ -1,10 +1,12 @@
 import numba
 import numpy as np
+import pytest
 from scipy import stats
 
 from epifill.base.arrays import pack, unpack
-from epifill.base.draws import exponential, start_run, uniform
+from epifill.base.draws import exponential, key_for, start_run, uniform
 from epifill.base.seeds import Seed
+from epifill.epidemics.kernels.seir_with_measures.preparation import coins_for
 from tests.support.statistics import SIGNIFICANCE, assert_share
 
 
@@ -36,3 +38,11 @@ def test_trees_of_arrays_come_back():
     tree = unpack(pack({"a": [{"b": np.arange(3)}, np.int64(4)], "c": "é"}))
     assert tree["a"][0]["b"].tolist() == [0, 1, 2]
     assert (tree["a"][1], tree["c"]) == (4, "é")
+
+
+@pytest.mark.parametrize("chance", [0.0, 1e-3, 0.3, 0.75, 1.0])
+def test_coins_come_up_with_their_chance_and_independently(chance):
+    toss = numba.njit(lambda k: coins_for(key_for(np.uint64(1), k), chance))
+    heads = np.array([int(toss(k)).bit_count() for k in range(3000)])
+    assert_share(heads.sum(), 64 * 3000, chance)
+    assert heads.var() == pytest.approx(64 * chance * (1 - chance), rel=0.25)

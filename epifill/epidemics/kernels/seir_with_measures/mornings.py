@@ -21,6 +21,7 @@ from epifill.epidemics.kernels.seir_with_measures.rules import (
 from epifill.epidemics.kernels.seir_with_measures.state import (
     INFECTED,
     State,
+    adheres,
     is_on_site,
     morning_of,
     send_home,
@@ -100,14 +101,17 @@ def _is_test_day(rules: Rules, k: int, run: np.void) -> bool:
 
 @inlined
 def _screen(rules: Rules, k: int, state: State) -> None:
-    run, adheres = state.run[0], state.responses.adheres[k]
-    today, date, tests = run["today"], run["today"] % FORTNIGHT, 0
-    for person in range(len(adheres)):
-        tests += adheres[person] & is_on_site(state.where, person, today, date)
+    run, where, responses = state.run[0], state.where, state.responses
+    today, date, tests = run["today"], run["today"] % FORTNIGHT, responses.adherent_counts[k]
+    # Unless some are away as planned, only those who were ever sent home can be absent.
+    anyone_away = where.away_counts[date] > 0
+    for place in range(len(rules.members) if anyone_away else run["sent_home"]):
+        person = rules.members[np.uint64(place)] if anyone_away else where.ever_home[place]
+        tests -= adheres(rules, responses, k, person) > is_on_site(where, person, today, date)
     run["tests"] += tests
     for place in range(run["active"]):
         case = state.active[np.uint64(place)]
-        if adheres[np.uint64(case)] & is_on_site(state.where, case, today, date):
+        if adheres(rules, responses, k, case) & is_on_site(where, case, today, date):
             _test(rules, k, case, state)
 
 
@@ -123,7 +127,7 @@ def _test_groups(rules: Rules, k: int, state: State) -> None:
         for place in range(first, last if due[group] & 1 else first):
             person = rules.members[place]
             if (
-                state.responses.adheres[k, person]
+                adheres(rules, state.responses, k, person)
                 and state.where.home_until[person] <= run["today"]
             ):
                 run["tests"] += 1

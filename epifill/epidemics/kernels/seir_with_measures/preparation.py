@@ -56,12 +56,41 @@ def prepare(rules: Rules, unprotected: People, state: State) -> None:
 
 
 @inlined
+def coins_for(key: np.uint64, chance: float) -> np.uint64:
+    """64 bits, each set with this chance, from about eight words.
+
+    Each bit stands for a uniform number, which is compared with the chance digit by digit.
+    """
+    heads, undecided, digit = np.uint64(0), ~np.uint64(0), 0
+    while undecided and chance > 0:
+        word, chance = key_for(key, digit), 2 * chance
+        if chance >= 1:
+            heads |= undecided & ~word
+            undecided, chance = undecided & word, chance - 1
+        else:
+            undecided &= ~word
+        digit += 1
+    return heads
+
+
+@inlined
 def _draw_adherence(rules: Rules, k: int, key: np.uint64, state: State) -> None:
-    for group in range(len(rules.members_from) - 1):
-        chance = rules.by_group[k, group]
-        for place in range(rules.members_from[group], rules.members_from[group + 1]):
-            person = rules.members[np.uint64(place)]
-            state.responses.adheres[k, np.uint64(person)] = uniform_for(key, person) < chance
+    """64 people at a time, so that a large population with few cases costs little."""
+    words, groups = state.responses.adherents[k], len(rules.members_from) - 1
+    for word in range(len(words)):
+        words[word] = 0
+    first = count = 0
+    for group in range(groups):
+        chance, last = rules.by_group[k, group], rules.members_from[group + 1]
+        if group + 1 < groups and rules.by_group[k, group + 1] == chance:
+            continue  # groups that are alike are drawn together
+        while first < last:
+            people = min(last - first, 64 - first % 64)
+            coins = coins_for(key_for(key, first), chance) >> np.uint64(64 - people)
+            words[first // 64] |= coins << np.uint64(first % 64)
+            count += count_bits(coins)
+            first += people
+    state.responses.adherent_counts[k] = count
 
 
 @inlined

@@ -50,7 +50,8 @@ class Rule:
 
 
 class Rules(NamedTuple):
-    """Rule k is row k of each of the first four. `members` lists the observed by group.
+    """Rule k is row k of each of the first four. `members` lists the observed by group, and
+    `place` says where in that list each person is.
 
     Morning d comes at calendar time `morning + d * day`, in steps.
     """
@@ -62,6 +63,7 @@ class Rules(NamedTuple):
     group: Ints
     members: Ints
     members_from: Ints
+    place: Ints
     day: float
     morning: float
 
@@ -74,4 +76,6 @@ def compiled(rules: Sequence[Rule], roster: Roster, day: float, morning: float) 
         by_group[k], chosen[k] = rule.by_group, rule.chosen
         factors[k, : len(rule.factors)] = rule.factors
     members = roster.members(roster.present)
-    return Rules(table, by_group, factors, chosen, roster.group, *members, day, morning)
+    place = np.zeros(len(roster), np.int32)
+    place[members[0]] = np.arange(len(members[0]))
+    return Rules(table, by_group, factors, chosen, roster.group, *members, place, day, morning)

@@ -49,10 +49,12 @@ class Whereabouts(NamedTuple):
 
 
 class Responses(NamedTuple):
-    """`adheres` is by rule and person; `cases_found` and `tests_due` (bit 0: today) by rule and
-    group. `found` lists this morning's new cases, and the last two are room for tracing."""
+    """`adherents` has for each rule a bit for each place in `Rules.members`, and `adherent_counts`
+    adds those up. `cases_found` and `tests_due` (bit 0: today) are by rule and group.
+    `found` lists this morning's new cases, and the last two are room for tracing."""
 
-    adheres: Ints
+    adherents: Ints
+    adherent_counts: Ints
     cases_found: Ints
     tests_due: Ints
     found: Ints
@@ -104,7 +106,8 @@ def state_for_measures(people: People, rules: Rules) -> State:
         log=empty_log(size),
         where=Whereabouts(*homes, each(np.int32), np.zeros(FORTNIGHT, np.int64), each(np.int32)),
         responses=Responses(
-            np.zeros(rules.chosen.shape, np.int8),
+            np.zeros((len(rules.table), size // 64 + 1), np.uint64),
+            np.zeros(len(rules.table), np.int64),
             next(by_group),
             next(by_group),
             each(np.int32),
@@ -124,6 +127,13 @@ def morning_of(rules: Rules, run: np.void, day: int) -> float:
 def day_of(rules: Rules, run: np.void, time: float) -> int:
     """The day whose morning is the last one before or at this calendar time."""
     return int(min(np.floor((time - run["morning"]) / rules.day), NEVER - 1))
+
+
+@inlined
+def adheres(rules: Rules, responses: Responses, k: int, person: int) -> bool:
+    place = np.uint64(rules.place[np.uint64(person)])
+    word = responses.adherents[k, place >> np.uint64(6)]
+    return word >> (place & np.uint64(63)) & np.uint64(1) != 0
 
 
 @inlined
