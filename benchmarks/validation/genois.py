@@ -7,7 +7,7 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import load, standard_epidemic
-from benchmarks.measure import parser
+from benchmarks.measure import run_parts
 from benchmarks.validation.pages import panels, put_figure, put_table, verdict
 
 SETS = ("InVS13", "Thiers13", "SFHH")
@@ -114,7 +114,7 @@ def claims(folder: Path, name: str, point: Any) -> dict[str, str]:
 
 def sis_phase_diagrams(folder: Path) -> None:
     figure, axes = panels(1, len(SETS), sharey=True)
-    spec: Any = {"methods": ["wst", "transplant"], "intervals": False, "repeats": 40, "runs": 10}
+    spec: Any = {"methods": ["wst", "transplant"], "intervals": False, "repeats": 20, "runs": 1}
     rows, betas = [], np.geomspace(2.5e-5, 4e-4, 13).tolist()
     for axis, name in zip(axes[0], SETS, strict=True):
         epidemic = standard_epidemic(name) | {"model": "sis", "beta": betas}
@@ -134,16 +134,14 @@ def sis_phase_diagrams(folder: Path) -> None:
     put_table("genois-sis", header, rows)
 
 
-def main() -> None:
-    folder = parser(__doc__, gillespie=False).parse_args().data
+def outbreaks(folder: Path) -> None:
     points = {name: run(folder, name).points[0] for name in SETS}
     plot_sizes(points)
     tabulate_errors(points)
     tabulate_similarities(points)
     found = [claims(folder, name, point) for name, point in points.items()]
     put_table("genois-claims", ["Claim", *SETS], [[c, *(f[c] for f in found)] for c in found[0]])
-    sis_phase_diagrams(folder)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, outbreaks, sis_phase_diagrams)
