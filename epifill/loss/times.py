@@ -69,7 +69,7 @@ class MaskTimes(Loss):
             clock.from_active(spans[:, 2] - 1) + 1,
         )
         steps, *ends = data.records()
-        keep = _is_on(spans, ends[0], steps) & _is_on(spans, ends[1], steps)
+        keep = is_on(spans, ends[0], steps) & is_on(spans, ends[1], steps)
         left = Contacts.from_records(data.roster, clock, steps[keep], ends[0][keep], ends[1][keep])
         outages = Outages(spans, np.zeros(0, np.int64))
         if data.outages is not None and not data.outages.filled:
@@ -77,7 +77,7 @@ class MaskTimes(Loss):
         locations = data.locations
         if locations is not None and self.locations == "drop":
             visits = locations.visits
-            locations = replace(locations, visits=visits[_is_on(spans, visits[:, 1], visits[:, 0])])
+            locations = replace(locations, visits=visits[is_on(spans, visits[:, 1], visits[:, 0])])
         return replace(left, outages=outages, locations=locations)
 
     def _spans(self, person: int, count: int, length: int, rng: Generator) -> Ints:
@@ -91,7 +91,7 @@ class MaskTimes(Loss):
         return np.array([[person, start, start + count]], np.int64)
 
 
-def _is_on(spans: Ints, people: Ints, steps: Ints) -> Bools:
+def is_on(spans: Ints, people: Ints, steps: Ints) -> Bools:
     """A sensor is on if an even number of the spans' (person, step) edges sort up to it."""
     edges = pair_keys(spans[:, :1], spans[:, 1:]).ravel()
     return np.asarray(np.searchsorted(edges, pair_keys(people, steps), "right") % 2 == 0)

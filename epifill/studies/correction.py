@@ -23,6 +23,8 @@ from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.uncertainty import intervals, sampling
 from epifill.studies.uncertainty.backtest import Backtest, Backtesting
+from epifill.studies.uncertainty.gaps.base import Filling
+from epifill.studies.uncertainty.gaps.choice import gap_error
 from epifill.studies.uncertainty.paired import Evidence
 from epifill.studies.uncertainty.scatter import add_scatter
 from epifill.studies.uncertainty.what_ifs import ActivitySweep, AtActivity, BetweenDays, DaySweep
@@ -96,7 +98,13 @@ class Correction:
         self.builder = with_activity(self._as_active, self.whole.roster, self._activity)
         method = self.builder.method
         self._testable = method.fills_in_people and sampling.can_resample(self.whole)
-        self._with_intervals = spec.intervals and self._testable
+        bare = changed(points, details=[])
+        filling = Filling(
+            name, self.whole, self._as_active, bare, aids, self._activity, self._seed, spec.level
+        )
+        # What policies avert has no measured error for the other gaps.
+        self._gap = gap_error(filling, is_wanted=spec.intervals and policies == 1)
+        self._with_intervals = spec.intervals and self._testable and not self._gap.swamps_the_rest
         # Of a comparison only the baseline, the first policy of each point, gets the side studies.
         self._tested = range(0, len(points), policies)
         tested = [points[k] for k in self._tested]
@@ -133,6 +141,7 @@ class Correction:
                 reference = with_activity(Transplant().fit(whole), whole.roster, self._activity)
                 count, of_reference = _REFERENCE_SURROGATES, self._surrogates(reference)
                 yield Series(f"{name}/reference", whole, points, count * each, count, of_reference)
+        yield from self._gap.series(each)
         if self._backtest:
             yield from self._backtest.series(max(each // 2, 2))
         if self._activities:
@@ -153,11 +162,14 @@ class Correction:
             days = self._days.result(collected, place) if self._days else None
         links, seconds = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
         found = self._intervals(collected, k)
+        found = self._gap.intervals(
+            collected, k, corrected, found and intervals.stretched_to(found, corrected)
+        )
         return EstimatePoint(
             parameters=self._points[k].parameters,
             observed=observed,
             corrected=corrected,
-            intervals=found and intervals.stretched_to(found, corrected),
+            intervals=found,
             backtest=backtest,
             sensitivity=activities,
             between_days=days,
@@ -208,11 +220,8 @@ class Correction:
         if not getattr(self.builder.method, "timelines", False):
             yield from static_warnings(self.whole, self._points)
         observed = len(self.whole.roster.present)
-        if not self.builder.method.fills_in_people:
-            yield "There is no interval or back-test for this method: its error is not known."
-        elif isinstance(self.whole, Contacts) and len(holes_of(self.whole)):
-            yield "No interval or back-test covers the error of filling the outages."
-        elif len(self.whole.roster.missing) == 0:
+        yield from self._gap.warnings
+        if not self.has_gaps:
             yield (
                 "Nobody is missing, so nothing was corrected. Give `population`, "
                 "or upload a people file that lists everyone."

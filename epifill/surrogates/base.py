@@ -68,7 +68,7 @@ class Method(Spec):
     name: str
     # The paper that a report cites for it, if any.
     source: ClassVar[str] = ""
-    # Whether the gap that it fills is missing people. Only such methods get intervals and a
+    # Whether the gap that it fills is missing people. Only such methods get resamples and a
     # back-test, since both work by hiding more people.
     fills_in_people: ClassVar[bool] = False
 

@@ -30,6 +30,9 @@ CORRECTED = {
         # variance left out the slow fluctuations.
         (r"sis\b.*|experiment, sis", r"/points/.*/(prevalence|susceptibility|p_restarted):"),
         ("experiment, sis", r"/points/.*/(error_pooled|error_each):"),
+        # Outages had no interval, and a backbone did not say why it has none.
+        ("stand-ins", r"/points/\d+/intervals: None|/warnings/0:"),
+        ("backbone(, tb)?", r"/warnings/0:"),
     ],
 }
 

@@ -5,7 +5,7 @@ more of the observed and reconstructs the whole population from the rest.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -36,8 +36,8 @@ def intervals_of(
     outcomes = [outcome_of(tally, epidemic) for tally in resamples]
     found = {}
     for measure in WITH_INTERVALS:
-        usable = [scaled for one in outcomes if (scaled := _scaled_and_noise(one, measure))]
-        own = _scaled_and_noise(centre, measure)
+        usable = [scaled for one in outcomes if (scaled := scaled_and_noise(one, measure))]
+        own = scaled_and_noise(centre, measure)
         if measure == BASIC_R0 and epidemic.r0 is not None:
             continue  # it was given, not estimated
         if own is None or len(usable) < max(len(outcomes) / 4, 3):
@@ -73,7 +73,7 @@ def noise_intervals(outcome: AnyOutcome, level: float) -> Intervals:
     """For complete data, where the only doubt is the finite number of runs."""
     found = {}
     for measure in WITH_INTERVALS:
-        if measure != BASIC_R0 and (own := _scaled_and_noise(outcome, measure)):
+        if measure != BASIC_R0 and (own := scaled_and_noise(outcome, measure)):
             reach = ndtri((1 + level) / 2) * math.sqrt(own[1])
             found[measure.name] = _unscaled(own[0] + np.array([-reach, reach]), measure)
     return Intervals.model_validate({"level": level, **found})
@@ -83,6 +83,23 @@ def _unscaled(ends: Floats, measure: OutcomeMeasure) -> tuple[float, ...]:
     if measure.scale == "log":
         return tuple(np.exp(ends))
     return tuple(np.sin(np.clip(ends, 0, math.pi / 2)) ** 2)
+
+
+def widened(
+    intervals: Intervals, outcome: AnyOutcome, reaches: Mapping[OutcomeMeasure, tuple[float, float]]
+) -> Intervals:
+    """Add an independent error, given as how far it reaches down and up on each measure's scale.
+
+    A measure for which that error is not known loses its interval.
+    """
+    found = {}
+    for measure, further in reaches.items():
+        own, ends = scaled_and_noise(outcome, measure), intervals.of(measure)
+        if own is not None and (ends is not None or own[1] == 0):
+            onto = np.log if measure.scale == "log" else lambda end: np.arcsin(np.sqrt(end))
+            down, up = np.hypot(0 if ends is None else onto(ends) - own[0], further)
+            found[measure.name] = _unscaled(np.array([own[0] - down, own[0] + up]), measure)
+    return Intervals.model_validate({"level": intervals.level, **found})
 
 
 def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:
@@ -95,7 +112,7 @@ def stretched_to(intervals: Intervals, outcome: AnyOutcome) -> Intervals:
     return intervals.model_copy(update=wider)
 
 
-def _scaled_and_noise(outcome: AnyOutcome, measure: OutcomeMeasure) -> tuple[float, float] | None:
+def scaled_and_noise(outcome: AnyOutcome, measure: OutcomeMeasure) -> tuple[float, float] | None:
     """A value on the measure's scale, and its Monte Carlo variance there, if it has both."""
     value, error = measure.of(outcome), outcome.standard_errors.get(measure.name)
     if measure.scale == "log":  # R0, which is worked out and not simulated

@@ -119,7 +119,7 @@ class RescaledSurvey(Survey):
 
     In a spec: `"survey_rescaled"`. The survey's density is multiplied by a ratio measured in one
     group: its true density over its density in the survey. The result depends much on that group,
-    so try several if you can. There is no interval.
+    so try several if you can. An interval needs groups and `weights_from`.
 
     Source: Fournet and Barrat, Scientific Reports 7, 9975 (2017).
     """

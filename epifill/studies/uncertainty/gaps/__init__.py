@@ -1,0 +1,1 @@
+"""Intervals for the gaps other than missing people: outages, surveys and backbones."""
