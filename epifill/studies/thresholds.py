@@ -43,7 +43,8 @@ def thresholds_of(outcomes: Iterable[Found]) -> tuple[list[Threshold], list[str]
     if drifting:
         warnings.append(
             f"The prevalence was still drifting at the time limit in {drifting} of the outcomes "
-            "(`stationary` is false), so it is rough there. This happens near or below the threshold."
+            "(`stationary` is false), so it is rough there. "
+            "This happens near or below the threshold."
         )
     if any(one.beta is None for one in found):
         warnings.append(
