@@ -11,7 +11,7 @@ from epifill.surrogates.survey.methods import RescaledSurvey
 _UNKNOWN = "There is no interval or back-test for this method: its error is not known."
 _BACKBONE = (
     "There is no interval or back-test for a backbone: its error is the method's own bias, which "
-    "nothing in the file reveals. It can exceed a tenth of the population, mostly for fast "
+    "nothing in the file reveals. It can reach a tenth of the population, mostly for fast "
     "epidemics."
 )
 
