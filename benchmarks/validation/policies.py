@@ -47,6 +47,7 @@ PUBLISHED: dict[str, dict[str, tuple[float, float]]] = {
 """The reduction of the median size, and the days at home for each person."""
 
 TRIED = ("screen on Mondays", "one remote day", "close the group")
+FIRST_SEED = 100  # the allowance for bias was chosen on the seeds 0 to 49
 SAMPLES, REMOVED, SAMPLE_RUNS, TRUTH_RUNS = 50, 0.4, 2000, 60_000
 
 
@@ -91,13 +92,14 @@ def missing_people(folder: Path) -> None:
         data = load(folder, name)
         true = compared(data, name, {"r0": 1.5}, TRIED, runs=TRUTH_RUNS, surrogates=1, seed=2022)
         spread, points = {"beta": true.baseline.corrected.beta}, []
-        for seed in range(SAMPLES):
+        for seed in range(FIRST_SEED, FIRST_SEED + SAMPLES):
             loss = epifill.RemovePeople(fraction=REMOVED)
             sample = epifill.transform(data, steps=[loss], seed=seed)
             points.append(compared(sample, name, spread, TRIED, runs=SAMPLE_RUNS, seed=seed))
         rows += [[name, policy, *_scores(true, points, policy)] for policy in TRIED]
     header = ["Data", "Policy", "True reduction", "Raw data: mean", "Corrected: mean"]
     header += ["Raw data: off by", "Corrected: off by", "Coverage", "Half-width"]
+    header += ["Coverage of `averted`", "Of `days_at_home`"]
     put_table("policies-missing", header, rows)
 
 
@@ -112,7 +114,14 @@ def _scores(true: Any, points: list[Any], policy: str) -> list[str]:
         *(f"{100 * error:.1f}" for error in errors),
         f"{((low <= truth) & (truth <= high)).mean():.0%}",
         f"{50 * (high - low).mean():.1f}",
+        *(_coverage(true.policies[policy], each, name) for name in ("averted", "days_at_home")),
     ]
+
+
+def _coverage(true: Any, each: list[Any], measure: str) -> str:
+    low, high = np.array([getattr(one.intervals, measure) for one in each]).T
+    truth = getattr(true, measure)
+    return f"{((low <= truth) & (truth <= high)).mean():.0%}"
 
 
 if __name__ == "__main__":

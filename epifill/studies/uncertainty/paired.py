@@ -12,12 +12,19 @@ import numpy as np
 from scipy.special import stdtrit
 
 from epifill.base.arrays import Floats
-from epifill.epidemics.outcome_measures import Ends, OutcomeMeasure
+from epifill.epidemics.outcome_measures import (
+    AVERTED,
+    DAYS_AT_HOME,
+    REDUCTION,
+    Ends,
+    OutcomeMeasure,
+)
 from epifill.epidemics.policy_runs import COLUMNS
 from epifill.studies.uncertainty.intervals import ends_of
 from epifill.studies.uncertainty.sampling import Sampling
 
 _RUNS, _SIZE = COLUMNS.index("runs"), COLUMNS.index("size")
+_BIAS = 0.08  # chosen on other samples than those in docs/validation.md
 _ENOUGH_NETWORKS = 10  # to judge the scatter between them
 
 Statistic = Callable[[Floats], Floats]
@@ -73,9 +80,20 @@ class Evidence:
         ends = middle + np.array([-reach, reach])
         if self.resamples is not None:
             values, noise = scaled(self.resamples.sum(axis=2)), _jackknife(scaled, self.resamples)
-            ends = ends_of(middle, variance, values, noise, self.sampling, self.level)
+            bias = self.sampling.missing * _bias(measure, middle)
+            ends = ends_of(middle, variance, values, noise, self.sampling, self.level, bias)
         low, high = np.sort(back(ends))
         return float(low) + 0.0, float(high) + 0.0
+
+
+def _bias(measure: OutcomeMeasure, middle: float) -> float:
+    """The method's own error on the measure's scale, for each unit of missing share.
+
+    It vanishes with the effect. Tests and remote days hardly depend on who meets whom.
+    """
+    if measure == REDUCTION:
+        return _BIAS * math.sqrt(abs(middle))
+    return _BIAS * abs(middle) * {AVERTED: 1.0, DAYS_AT_HOME: 0.5}.get(measure, 0.0)
 
 
 def _with_runs(parts: Floats) -> Floats:
