@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 
 from filelock import FileLock, Timeout
+from pydantic import ValidationError
 from sqlalchemy.exc import IntegrityError
 
 from epifill.base.arrays import Tree
@@ -14,7 +15,7 @@ from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
 from epifill.studies.planning.in_process import usable_cores
 from epifill.studies.planning.size import JobSize
-from epifill.studies.specs import JobSpec, study_of
+from epifill.studies.specs import JOB_SPEC, JobSpec, study_of
 from worker.cluster import Broker
 from worker.embedded import ThreadRunner
 from worker.executor import Executor
@@ -46,6 +47,7 @@ class Service:
                 started.callback(self._lock_data_dir().release)
             started.callback(self.database.close)
             self.database.migrate()
+            self._restart_jobs_of_older_versions()
             if isinstance(self._carrier, ThreadRunner):
                 # With the directory locked, no lease can belong to a living worker.
                 sweep(self._executor, everything=alone)
@@ -106,6 +108,33 @@ class Service:
         log.info("job accepted", extra={"job_id": job.id})
         self._executor.publish(offered)
         return job
+
+    def _restart_jobs_of_older_versions(self) -> None:
+        """Their chunks may mean something else now, and must not be merged with this version's.
+
+        Such a job is known by its spec, which lacks the fields that have been added since.
+        """
+        with self.database.reading() as connection:
+            unfinished = jobs.active(connection)
+        for job in unfinished:
+            try:
+                spec = JOB_SPEC.validate_python(job.spec)
+                if (current := spec.model_dump(mode="json")) == job.spec:
+                    continue
+                _, stages = self.rehearse(spec, job.owner)
+            except (InputError, ValidationError) as error:
+                with self.database.writing() as connection:
+                    jobs.end(connection, job.id, "failed", f"After an upgrade: {error}")
+                continue
+            with self.database.writing() as connection:
+                # Another server may have been quicker.
+                locked = jobs.lock_active(connection, job.id)
+                if locked is None or locked.spec != job.spec:
+                    continue
+                jobs.start_again(connection, job.id, current, stages)
+                offered = chunks.offer(connection, job.id, self._executor.policy)
+            log.info("job started again after an upgrade", extra={"job_id": job.id})
+            self._executor.publish(offered)
 
     def _repeat_of(
         self, owner: str, idempotency_key: str | None, request_hash: str

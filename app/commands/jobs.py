@@ -52,9 +52,9 @@ def compare(
 ) -> None:
     """Compare policies: the cases that each averts, and its cost in days at home and tests.
 
-    Without --horizon, this is for 60 days in which a case comes from outside every 14.
+    By default this is for 60 days, in which a case comes from outside every 14.
     """
-    term = {} if "horizon" in epidemic or epidemic.get("model") == "sis" else _A_TERM
+    term = {} if str(epidemic.get("model")).lower() == "sis" else _A_TERM
     chosen = _policies_in(policies) if policies else {}
     _run({"kind": "compare", "epidemic": term | epidemic, **chosen, **correction}, upload, delivery)
 

@@ -121,8 +121,7 @@ def _of_few_days(schedule: Schedule, points: Sequence[Point]) -> Iterator[str]:
         )
     else:
         yield (
-            "Two recorded days stand for the whole term. Days differ, and no interval covers that; "
-            "`between_days` shows how much these two do."
+            "Two recorded days stand for the whole term. Days differ, and no interval covers that."
         )
 
 

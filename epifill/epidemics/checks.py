@@ -1,6 +1,6 @@
 """What can be known to fail before an epidemic is run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from epifill.base.errors import InputError
 from epifill.base.units import spoken
@@ -20,10 +20,16 @@ from epifill.epidemics.spec import BY_GROUP, Point
 _MOST_POINTS_TRIED = 4
 
 
-def check(points: Sequence[Point], data: Dataset, everyone: Roster | None = None) -> None:
+def check(
+    points: Sequence[Point],
+    data: Dataset,
+    everyone: Roster | None = None,
+    filled: Callable[[], Dataset] | None = None,
+) -> None:
     """Raise `InputError` if the epidemic cannot run on this record.
 
     `everyone` is the roster whose groups it may name, if that is more than the record's.
+    `filled` gives a surrogate; it is enough if that can reach the `r0`.
     """
     epidemic = points[0].epidemic
     for field in BY_GROUP:
@@ -34,8 +40,10 @@ def check(points: Sequence[Point], data: Dataset, everyone: Roster | None = None
     _check_times(points, data)
     simulator = Simulator(data)
     if epidemic.r0 is not None:
-        for point in _hardest(points):
-            _check_reach(point, simulator)
+        short = [p for p in _hardest(points) if not simulator.exposures(p).can_reach(p.r0 or 0)]
+        fullest = Simulator(filled()) if short and filled else simulator
+        for point in short:
+            _check_reach(point, fullest)
     _check_sis(points, simulator)
 
 
@@ -86,7 +94,7 @@ def _check_reach(point: Point, simulator: Simulator) -> None:
     if not exposures.can_reach(point.r0 or 0):
         raise InputError(
             f"An R0 of {point.r0:g} is out of reach: even if every contact infected, a case would "
-            f"infect {exposures.most:.3g} of the observed on average, since that is how many it "
+            f"infect {exposures.most:.3g} people on average, since that is how many it "
             "meets while infectious. "
             "Give a smaller r0, or check the period's unit and any factor of 0."
         )

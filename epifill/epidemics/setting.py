@@ -16,7 +16,7 @@ from epifill.epidemics.kernels.people import has_symptoms
 from epifill.epidemics.period import as_period
 from epifill.epidemics.presets import DEFAULT_AGE, PRESETS
 from epifill.epidemics.schedule import days_in_words
-from epifill.epidemics.spec import Epidemic, Point
+from epifill.epidemics.spec import STAGES, Epidemic, Point
 
 
 class CalendarUsed(BaseModel):
@@ -49,7 +49,13 @@ def setting_of(data: Dataset, points: Sequence[Point]) -> Setting:
     )
 
 
-def age_warnings(epidemic: Epidemic) -> Iterator[str]:
+def preset_warnings(epidemic: Epidemic) -> Iterator[str]:
+    if epidemic.disease and (stale := _from_another_preset(epidemic)):
+        yield (
+            f"{listed(f'`{name}`' for name in stale)} overrode the preset {epidemic.disease} with "
+            "what another disease or age has. If this spec was copied from a result and then "
+            "edited, leave those fields out."
+        )
     if epidemic.disease and (age := epidemic.age):
         ages = set(age.values()) if isinstance(age, dict) else {age}
         if unknown := sorted(ages - {DEFAULT_AGE, *PRESETS[epidemic.disease].by_age}):
@@ -57,6 +63,29 @@ def age_warnings(epidemic: Epidemic) -> Iterator[str]:
                 f"The preset {epidemic.disease} has no values of its own for the `age` "
                 f"{listed(unknown)}, so those for adults were used."
             )
+
+
+def _from_another_preset(epidemic: Epidemic) -> list[str]:
+    """A result's spec has its preset's values written out, which then count as the user's own."""
+    own = Epidemic(disease=epidemic.disease, age=epidemic.age, r0=1)
+    others = [
+        Epidemic.model_validate({"disease": name, "age": age, "r0": 1})
+        for name, preset in PRESETS.items()
+        for age in (DEFAULT_AGE, *preset.by_age)
+    ]
+    return [
+        name
+        for name in (
+            "latent_period",
+            "infectious_period",
+            *STAGES,
+            "susceptibility",
+            "infectiousness",
+        )
+        if (value := getattr(epidemic, name)) != getattr(own, name)
+        and value is not None
+        and any(value == getattr(other, name) for other in others)
+    ]
 
 
 def _calendar_used(data: Dataset, point: Point) -> CalendarUsed:

@@ -26,11 +26,7 @@ def add(
 ) -> rows.AnyRow:
     """Store a job with its chunks, and one more chunk that merges them."""
     job_id = rows.new_id()
-    planned: list[dict[str, Any]] = []
-    with_merge: list[Sequence[Tree | None]] = [*stages, [None]]
-    for stage in with_merge:
-        needs = len(planned)
-        planned += [{"number": needs + k, "needs": needs, "work": w} for k, w in enumerate(stage)]
+    planned = _numbered(stages)
     job = insert(jobs).values(
         id=job_id,
         owner=owner,
@@ -47,6 +43,31 @@ def add(
     row = connection.execute(job.returning(jobs)).one()
     connection.execute(insert(chunks).values(job_id=job_id, state="waiting", attempts=0), planned)
     return row
+
+
+def start_again(
+    connection: Connection, job_id: str, spec: dict[str, Any], stages: list[list[Tree]]
+) -> None:
+    """Drop all that an active job has done, and give it a new plan."""
+    planned = _numbered(stages)
+    connection.execute(delete(chunks).where(chunks.c.job_id == job_id))
+    fresh = update(jobs).values(spec=spec, chunks=len(planned), chunks_done=0, progress=0)
+    connection.execute(fresh.where(jobs.c.id == job_id))
+    connection.execute(insert(chunks).values(job_id=job_id, state="waiting", attempts=0), planned)
+
+
+def _numbered(stages: list[list[Tree]]) -> list[dict[str, Any]]:
+    planned: list[dict[str, Any]] = []
+    with_merge: list[Sequence[Tree | None]] = [*stages, [None]]
+    for stage in with_merge:
+        needs = len(planned)
+        planned += [{"number": needs + k, "needs": needs, "work": w} for k, w in enumerate(stage)]
+    return planned
+
+
+def active(connection: Connection) -> list[rows.AnyRow]:
+    query = select(jobs).where(jobs.c.status.in_(ACTIVE)).order_by(jobs.c.created_at)
+    return list(connection.execute(query))
 
 
 def get(connection: Connection, job_id: str, owner: str) -> rows.AnyRow:

@@ -17,7 +17,7 @@ from epifill.epidemics.spec import Point
 from epifill.studies.correction import CorrectingJob, Correction, EstimatePoint
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy
-from epifill.studies.planning.surrogate_draws import rehearse
+from epifill.studies.planning.surrogate_draws import draw_surrogate, rehearse
 from epifill.studies.results import EpidemicResult
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.surrogates.outages.components import Factorisation
@@ -63,7 +63,16 @@ class CorrectingStudy(SeriesStudy[S]):
         return with_population(self.data, next(iter(self.populations()), None))[0]
 
     def check(self) -> None:
-        check(self.points, self.record, self.everyone.roster)
+        check(self.points, self.record, self.everyone.roster, self._a_surrogate)
+
+    def _a_surrogate(self) -> Dataset:
+        """The record itself stands in if a surrogate needs a slow fit."""
+        builder = next(self._corrections()).builder
+        return (
+            self.record
+            if builder.learning
+            else draw_surrogate(builder, self.seed.at("surrogate", 0))
+        )
 
     def plan(self) -> list[list[Tree]]:
         fits = []

@@ -191,3 +191,24 @@ def test_an_experiment_scores_intervals_under_uneven_losses(school, loss):
     (scenario,) = result.points[0].scenarios
     assert len(scenario.observed.outcome.size_counts) == scenario.observed.outcome.people + 1
     assert scenario.methods["auto"].interval_width["mean_size"] > 0
+
+
+def test_an_r0_that_only_the_corrected_data_reach_is_answered_with_a_warning(school):
+    few = epifill.transform(school, steps=[epifill.RemovePeople(fraction=0.8)], seed=1)
+    epidemic = {"disease": "covid", "r0": 8}
+    with pytest.raises(epifill.InputError, match="out of reach"):
+        epifill.simulate(few, epidemic=epidemic)
+    result = epifill.estimate(few, epidemic=epidemic, **BARE, runs=50)
+    assert result.points[0].observed.basic_r0 < 7
+    assert result.points[0].corrected.basic_r0 == pytest.approx(8, rel=0.02)
+    assert any("too few links to reach" in text for text in result.warnings)
+
+
+def test_a_spec_that_was_copied_and_given_another_disease_is_warned_of(school):
+    first = epifill.simulate(school, epidemic={"disease": "covid", "r0": 1}, runs=5)
+    assert not any("overrode" in text for text in first.warnings)
+    for change in ({"disease": "influenza"}, {"age": "child"}):
+        again = epifill.simulate(
+            school, epidemic=first.provenance.spec["epidemic"] | change, runs=5
+        )
+        assert any("`symptomatic_share`" in text and "overrode" in text for text in again.warnings)

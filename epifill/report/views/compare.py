@@ -51,7 +51,7 @@ class View(CorrectedView[CompareResult, CompareSpec]):
         baseline, (name, best) = self.point.baseline, self._ranked()[0]
         people, horizon = baseline.corrected.people, self.spec.epidemic.horizon
         when = f"From {counted(self.spec.epidemic.cases_at_start, 'first case')}"
-        when = f"Over {about(horizon / DAY)} days" if horizon else when
+        when = f"Over {counted(round(horizon / DAY, 2), 'day')}" if horizon else when
         expected = (
             f"{when}, about {about(self._cases(baseline))} of {people:,} people are infected."
         )

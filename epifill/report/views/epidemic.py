@@ -128,19 +128,20 @@ class EpidemicView(ResultView[R, S]):
         point, measure = self.sweep.points[self.sweep.middle], self.main_measure
         what = f"the {measure.label.lower()}"
         what += f" (at {setting(point.parameters)})" * (len(self.sweep.points) > 1)
+        refit = " Each has the R0 that was asked for." * (self.spec.epidemic.r0 is not None)
         if point.sensitivity:
             cases = (
                 f"{share(measure.of(one.outcome))} at {one.missing_activity:g} times"
                 for one in point.sensitivity
             )
             yield Paragraph(
-                f"Then {what} is {listed(cases)} the contact time of the observed.",
+                f"Then {what} is {listed(cases)} the contact time of the observed.{refit}",
                 lead="If the missing are quieter or busier.",
             )
         if days := point.between_days:
             yield Paragraph(
                 f"With any one of {len(days.days)} recorded days standing for all, {what} is "
-                f"{span(days.values[measure.name])}. No interval covers that.",
+                f"{span(days.values[measure.name])}. No interval covers that.{refit}",
                 lead="Days differ.",
             )
 

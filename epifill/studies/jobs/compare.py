@@ -264,6 +264,13 @@ class Comparison(CorrectingStudy[CompareSpec]):
             baseline=self.baseline, policies=self.policies, points=points, **corrected.fields
         )
         result.warnings = list(dict.fromkeys([*self._warnings(), *result.warnings]))
+        if any(correction.has_gaps for correction, _ in corrected.by_population) and not any(
+            point.baseline.intervals for point in points
+        ):
+            result.warnings.append(
+                "With no intervals, policies are told apart by the noise of the runs alone. A "
+                "small difference between two may be due to the gaps in the data."
+            )
         return Finished(result)
 
     def _warnings(self) -> Iterator[str]:

@@ -64,7 +64,7 @@ def simulate(
 ) -> SimulateResult:
     """Run an epidemic on the observed people, correcting nothing.
 
-    If people or contacts are missing, this understates the risk; `estimate` corrects for that.
+    If people or contacts are missing, the risk comes out wrong; `estimate` corrects for that.
 
     Args:
         data: The contacts, from `read`.
@@ -129,8 +129,10 @@ class Simulation(SeriesStudy[SimulateSpec]):
         if weigher := self._weigher():
             warnings += weigher.warnings
         if missing := len(self.data.roster.missing):
+            # With an r0, beta rises to make up for them.
+            effect = "is understated" if epidemic.r0 is None else "may be too high or too low"
             warnings.append(
-                f"{missing} unobserved people were left out, so the risk is understated; "
+                f"{missing} unobserved people were left out, so the risk {effect}; "
                 'a job of kind "estimate" corrects for them.'
             )
         result = SimulateResult(

@@ -12,7 +12,7 @@ from epifill.base.units import HOUR
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.epidemics.calendar_warnings import calendar_warnings
 from epifill.epidemics.schedule import Schedule, can_have_days
-from epifill.epidemics.setting import Setting, age_warnings, setting_of
+from epifill.epidemics.setting import Setting, preset_warnings, setting_of
 from epifill.epidemics.spec import Epidemic, Point
 from epifill.epidemics.unit_slips import unit_warnings
 from epifill.studies.base_specs import EpidemicJob
@@ -90,7 +90,7 @@ class SeriesStudy(Study[S]):
             *own,
             *unit_warnings(self.record, self.points),
             *calendar_warnings(self.record, self.points, is_measured=is_measured),
-            *age_warnings(self.spec.epidemic),
+            *preset_warnings(self.spec.epidemic),
             *_r0_warnings(outcomes),
             *self.data.warnings,
         ]

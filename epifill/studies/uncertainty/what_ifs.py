@@ -59,15 +59,13 @@ class ActivitySweep:
                 f"{self._name}/{activity}", self._whole, self._points, runs, _SURROGATES, draw
             )
 
-    def result(self, collected: Collected, k: int) -> list[AtActivity] | None:
-        """None for a job that an older version planned."""
+    def result(self, collected: Collected, k: int) -> list[AtActivity]:
         epidemic = self._points[k].epidemic
-        found = [
+        tallies = {one: collected.tallies[f"{self._name}/{one}", k] for one in ACTIVITIES}
+        return [
             AtActivity(missing_activity=activity, outcome=outcome_of(tally, epidemic))
-            for activity in ACTIVITIES
-            if (tally := collected.tallies.get((f"{self._name}/{activity}", k)))
+            for activity, tally in tallies.items()
         ]
-        return found or None
 
 
 class DaySweep:
