@@ -19,7 +19,9 @@ def office(days, hours=8, steps=None):
 
 
 def warnings_of(data, **epidemic):
-    return epifill.simulate(data, epidemic=epidemic, runs=1, seed=1).warnings
+    """But for the warning that every record of two days gets, which has a test of its own."""
+    found = epifill.simulate(data, epidemic=epidemic, runs=1, seed=1).warnings
+    return [text for text in found if not text.startswith("Two recorded days stand for")]
 
 
 @pytest.mark.parametrize(
