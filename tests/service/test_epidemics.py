@@ -52,7 +52,7 @@ def test_an_r0_out_of_reach_names_the_most_that_the_data_allow(api):
     star = api.upload(files={"contacts": "20 hub a\n40 hub b\n60 hub c\n"})["id"]
     epidemic = {"r0": 2, "infectious_period": {"distribution": "fixed", "mean": "2w"}}
     spec = {"kind": "simulate", "dataset": star, "epidemic": epidemic}
-    assert "would infect 1.5 of" in refusal(api.post("/v1/jobs", json=spec))
+    assert "would infect 1.5 people" in refusal(api.post("/v1/jobs", json=spec))
 
 
 @pytest.fixture(scope="module")

@@ -143,7 +143,9 @@ class Series:
                 tallies[k].append(tally := simulator.run(point, seed.at(batch), runs, batch))
                 if runs.start == 0:
                     r0 = simulator.exposures(point).r0(point.beta)
-                    tally.note(batch, beta=point.beta, basic_r0=r0)
+                    tally.note(
+                        batch, beta=point.beta, basic_r0=float(f"{r0:.7g}")
+                    )  # the rest is noise
         totals = [{"point": k, **vars(Tally.total(parts))} for k, parts in tallies.items()]
         return {"series": self.name, "tallies": totals, "reports": reports}
 
