@@ -29,7 +29,8 @@ def test_oversized_jobs_are_refused_and_a_dry_run_stores_nothing(serve, sample):
         api.post("/v1/jobs", content=json.dumps(spec | {"dataset": "[" * 99}), headers=as_json)
     )
 
-    dry = api.post("/v1/jobs?dry_run=true", json=spec | {"intervals": False, "backtest": False})
+    bare = {"intervals": False, "backtest": False, "sensitivity": False}
+    dry = api.post("/v1/jobs?dry_run=true", json=spec | bare)
     assert dry.status_code == 200
     assert (
         dry.json()["size"].items()

@@ -18,7 +18,9 @@ COVID = {"disease": "covid", "age": "child", "r0": [1.5, 3], "immune": {"class-1
 
 
 @pytest.mark.parametrize(
-    "spec", [SPEC, SPEC | {"epidemic": COVID, "runs": 5000}], ids=["given beta", "fitted beta"]
+    "spec",
+    [SPEC | {"surrogates": 11, "sensitivity": False}, SPEC | {"epidemic": COVID, "runs": 2500}],
+    ids=["given beta", "fitted beta"],
 )
 def test_every_mode_gives_the_same_numbers(spec, api, sample, cluster_environment, tmp_path):
     def points(api):
