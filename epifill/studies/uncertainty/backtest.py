@@ -60,9 +60,8 @@ class _HideAlike(Loss):
         group, sizes = roster.group[members], np.diff(starts)
         quota = sizes * np.array([self.shares[name] for name in roster.group_names])
         # Those within their group's quota come below 1, and go first.
-        turn = (positions_within(sizes) + rng.random(groups)[group]) / np.maximum(quota, 1e-9)[
-            group
-        ]
+        place = positions_within(sizes) + rng.random(groups)[group]
+        turn = place / np.maximum(quota, 1e-9)[group]
         turn[np.argsort(rng.permutation(groups)[group], kind="stable")[: self.in_whole_groups]] = -1
         turn[np.isin(members, roster.find(self.named))] = np.inf
         return hide(data, members[np.argsort(turn, kind="stable")[: self.count]])
@@ -87,7 +86,6 @@ class Backtesting:
             in_whole_groups=in_whole_groups,
             named=named,
         )
-        self._hidden = self._loss.count / observed
         # Among the observed alone the epidemic may fizzle out, which any method would recover.
         known = max(float(whole.seconds.sum()), 1e-300)
         factor = (1 + implied_missing_seconds(whole) / known) * len(roster.present) / len(roster)
@@ -118,7 +116,7 @@ class Backtesting:
             is_close = method.error_pooled <= TOLERANCE + 2 * noise
             passed = is_close and method.failure_rate <= _MOST_FAILURES
         return Backtest(
-            hidden_fraction=self._hidden,
+            hidden_fraction=self._loss.count / len(self._whole.roster.present),
             repeats=REPEATS,
             parameters=point.parameters,
             truth=outcome_of(truth, point.epidemic),
