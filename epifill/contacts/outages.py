@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from epifill.base.arrays import Bools, Ints, frozen
+from epifill.contacts.links import pair_keys, split_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +66,21 @@ class Locations:
     def coarser(self, factor: int) -> Self:
         steps, people, place = self.visits.T
         return self.of(steps // factor, people, place, self.places)
+
+
+def merged(spans: Ints) -> Ints:
+    """Rows of (person, start, end) in order, with those of one person that overlap joined."""
+    spans = np.maximum(spans, 0)
+    spans = spans[spans[:, 2] > spans[:, 1]]
+    keys = pair_keys(np.tile(spans[:, 0], 2), spans[:, 1:].T.ravel())
+    order = np.argsort(keys, kind="stable")
+    people, steps = split_keys(keys[order])
+    ends = np.where(order < len(spans), 1, -1).cumsum() == 0
+    starts = np.roll(ends, 1)
+    return np.column_stack([people[starts], steps[starts], steps[ends]])
+
+
+def is_on(spans: Ints, people: Ints, steps: Ints) -> Bools:
+    """Whether each person's sensor is on at their step. The spans must be `merged`."""
+    edges = pair_keys(spans[:, :1], spans[:, 1:]).ravel()
+    return np.asarray(np.searchsorted(edges, pair_keys(people, steps), "right") % 2 == 0)

@@ -47,6 +47,49 @@ def test_masking_erases_exactly_what_it_records(school, pattern):
     assert off[:, 0].sum() == 24 if pattern == "first" else off[:, 0].sum() < 24
 
 
+def test_masking_switches_groups_or_everyone_off_together(school):
+    name, rng = school.roster.group_names[1], np.random.default_rng(0)
+    loss = MaskTimes(groups=[name], left_on=1, start=0.25, time_fraction=0.5)
+    data = loss.apply(school, rng)
+    people, starts, ends = data.outages.spans.T
+    assert (school.roster.group[people].tolist(), len(set(starts)), len(set(ends))) == (
+        [1] * 19,
+        1,
+        1,
+    )
+    assert school.clock.to_active(starts[:1]) == round(school.clock.active_steps / 4)
+    off = off_steps(data)
+    assert contacts(data) == {(t, i, j) for t, i, j in contacts(school) if not off[[i, j], t].any()}
+    data = MaskTimes(pattern="everyone", time_fraction=0.3).apply(school, rng)
+    assert set(off_steps(data).sum(axis=0)) == {0, 80}
+
+
+def test_dying_batteries_never_come_back_and_suspects_have_no_times(school):
+    data = masked(school, people=1, time=0.3, pattern="dying")
+    off, active = off_steps(data), school.clock.is_active(np.arange(school.clock.steps))
+    assert off[:, -1].all()
+    assert len(set(data.outages.spans[:, 1])) > 70
+    assert off[:, active].mean() == pytest.approx(0.3, abs=0.05)
+    loss = MaskTimes(people_fraction=1, time_fraction=0.3, pattern="dying", times="drop")
+    unknown = loss.apply(school, np.random.default_rng(0))
+    assert (len(unknown.outages.spans), len(unknown.outages.suspects)) == (0, 80)
+    assert contacts(unknown) == contacts(data)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"people_fraction": 0.2, "left_on": 1}, "groups and everyone"),
+        ({"pattern": "everyone", "groups": ["x"]}, "for the pattern groups"),
+        ({"pattern": "everyone", "start": 0.7}, "more than the whole"),
+        ({"groups": ["x"]}, 'no group "x"'),
+    ],
+)
+def test_masking_refuses_options_that_cannot_work(school, fields, message):
+    with pytest.raises(epifill.InputError, match=message):
+        epifill.transform(school, steps=[{"op": "mask_times", "time_fraction": 0.5} | fields])
+
+
 @pytest.mark.parametrize(
     "method",
     [Transplant(), NTF(rank=4, restarts=1), JNTF(rank=4, restarts=1)],

@@ -16,13 +16,13 @@ from scipy.special import stdtrit
 from epifill.base.arrays import Ints, Tree
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.links import pair_keys, split_keys
-from epifill.contacts.outages import Outages
+from epifill.contacts.outages import Outages, merged
 from epifill.contacts.roster import Roster
 from epifill.contacts.silences import holes_of
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import BASIC_R0, WITH_INTERVALS, Intervals
-from epifill.loss.times import is_on
+from epifill.loss.times import erased
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.uncertainty.gaps.base import Filling, GapError
 from epifill.studies.uncertainty.intervals import noise_intervals, scaled_and_noise, widened
@@ -57,7 +57,7 @@ _COVERED = (
 
 
 def outage_error(filling: Filling, whole: Contacts, *, is_wanted: bool) -> GapError:
-    holes, roster = _merged(holes_of(whole)), whole.roster
+    holes, roster = merged(holes_of(whole)), whole.roster
     if _share_in_the_dark(holes, roster) > _MOST_IN_THE_DARK:
         return GapError([_TOGETHER], swamps_the_rest=True)
     if whole.outages is not None and roster.observed[whole.outages.suspects].any():
@@ -131,14 +131,11 @@ def _shuffled(holes: Ints, roster: Roster, rng: Generator) -> Ints:
     """Hand each person's holes to a random observed member of their group. The times stay."""
     heir = np.arange(len(roster))
     heir[roster.members(roster.present)[0]] = roster.members(rng.permuted(roster.present))[0]
-    return _merged(np.column_stack([heir[holes[:, 0]], holes[:, 1:]]))
+    return merged(np.column_stack([heir[holes[:, 0]], holes[:, 1:]]))
 
 
 def _with_outages(data: Contacts, spans: Ints) -> Contacts:
-    steps, first, second = data.records()
-    keep = is_on(spans, first, steps) & is_on(spans, second, steps)
-    left = Contacts.from_records(data.roster, data.clock, steps[keep], first[keep], second[keep])
-    return replace(left, outages=Outages(spans, np.zeros(0, np.int64)))
+    return replace(erased(data, spans), outages=Outages(spans, np.zeros(0, np.int64)))
 
 
 def _share_in_the_dark(holes: Ints, roster: Roster) -> float:
@@ -147,14 +144,6 @@ def _share_in_the_dark(holes: Ints, roster: Roster) -> float:
     lost = off[:-1] * np.diff(steps)
     is_dark = off > _DARK * roster.group_sizes(roster.present)[groups]
     return float(lost[is_dark[:-1]].sum() / max(lost.sum(), 1))
-
-
-def _merged(spans: Ints) -> Ints:
-    """In order, with those of one person that overlap joined."""
-    people, steps, depth = _depths(spans[:, 0], spans)
-    ends = depth == 0
-    starts = np.roll(ends, 1)
-    return np.column_stack([people[starts], steps[starts], steps[ends]])
 
 
 def _depths(owners: Ints, spans: Ints) -> tuple[Ints, Ints, Ints]:
