@@ -36,8 +36,14 @@ def transitivity(links: Links, people: int) -> float:
 
 def clustering(links: Links, roster: Roster) -> float:
     """The mean clustering coefficient of the observed; 0 for those with fewer than two links."""
+    return clustering_and_transitivity(links, roster)[0]
+
+
+def clustering_and_transitivity(links: Links, roster: Roster) -> tuple[float, float]:
+    """Both from one count of the triangles."""
     triangles, triples = triangles_and_triples(links, len(roster))
-    return float((triangles / np.maximum(triples, 1))[roster.present].mean())
+    of_each = triangles / np.maximum(triples, 1)
+    return float(of_each[roster.present].mean()), float(triangles.sum() / max(triples.sum(), 1))
 
 
 def group_totals(links: Links, roster: Roster, weights: Ints | Floats | None = None) -> Floats:

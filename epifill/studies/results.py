@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import BaseModel, Field, PrivateAttr
 
 from epifill.base.errors import InputError, kind_of, quoted, suggestion
-from epifill.contacts.statistics import ContactMatrices
+from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX, ContactMatrices
 from epifill.epidemics.setting import Setting
 from epifill.files.summary import Summary
 from epifill.studies.tables import DETAIL_TABLES, LabelledOutcome, Row, outcome_rows
@@ -59,15 +59,20 @@ class BaseResult(BaseModel):
         """The table of the CSV result."""
         return outcome_rows(self.outcomes())
 
+    def matrix_rows(self) -> Iterator[Row]:
+        """The cells of its contact matrices, if it has any."""
+        return iter(())
+
     def frame(
-        self, part: Literal["outcomes", "curves", "groups", "people"] = "outcomes"
+        self, part: Literal["outcomes", "curves", "groups", "people", "matrices"] = "outcomes"
     ) -> "DataFrame":
         """The result as a polars table; `.to_pandas()` converts it.
 
         Args:
             part: "outcomes" has a row for each outcome, as in the CSV result. "curves", "groups"
                 and "people" have one for each time, group or person of each outcome, and need
-                the epidemic to have asked for those `details`.
+                the epidemic to have asked for those `details`. "matrices" has one for each cell
+                of an experiment's mean contact matrices.
 
         Example:
             >>> epidemic = epifill.Epidemic(beta=4e-4, mu=4e-6, details=["groups"])
@@ -79,9 +84,16 @@ class BaseResult(BaseModel):
 
         if part == "outcomes":
             return DataFrame(self.rows(), infer_schema_length=None)
+        if part == "matrices":
+            if not (cells := list(self.matrix_rows())):
+                raise InputError(
+                    "This result has no matrices: run an experiment on data with at most "
+                    f"{MOST_GROUPS_IN_A_MATRIX} groups."
+                )
+            return DataFrame(cells, infer_schema_length=None)
         name = "curves" if part == "curve" else str(part)  # type: ignore[comparison-overlap]
         if name not in DETAIL_TABLES:
-            hint = suggestion(name, ["outcomes", *DETAIL_TABLES])
+            hint = suggestion(name, ["outcomes", *DETAIL_TABLES, "matrices"])
             raise InputError(f"A result has no table {quoted(name)}; {hint}")
         detail, rows_of = DETAIL_TABLES[name]
         rows = [one.cells | row for one in self.outcomes() for row in rows_of(one.outcome)]

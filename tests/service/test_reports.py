@@ -38,7 +38,7 @@ SPECS = {
             "intervals": False,
             "losses": [{"op": "remove_people", "fraction": f} for f in (0.2, 0.4)],
         },
-        {"errors", "map-r0-1"},
+        {"errors", "map-r0-1", "mean-matrix-3"},
     ),
     "transform": (
         {

@@ -1,6 +1,6 @@
 """Figures of a dataset: who meets whom, and the components of a factorisation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,17 +15,24 @@ from epifill.surrogates.outages.components import Factorisation
 _MOST_COMPONENTS = 30
 
 
+def matrix_plot(
+    groups: Sequence[str], link_density: Sequence[Sequence[float | None]], reach: float
+) -> charts.Draw:
+    labels = [charts.label(group) for group in groups]
+    return partial(
+        charts.heat_map,
+        values=link_density,
+        columns=labels,
+        rows=labels,
+        meaning="Share of pairs linked",
+        reach=reach,
+    )
+
+
 def matrix_figures(matrices: Mapping[str, ContactMatrices]) -> Iterator[Figure]:
     for name, matrix in matrices.items():
-        groups = [charts.label(group) for group in matrix.groups]
-        draw = partial(
-            charts.heat_map,
-            values=matrix.link_density,
-            columns=groups,
-            rows=groups,
-            meaning="Share of pairs linked",
-            reach=charts.reach_of(one.link_density for one in matrices.values()),
-        )
+        reach = charts.reach_of(one.link_density for one in matrices.values())
+        draw = matrix_plot(matrix.groups, matrix.link_density, reach)
         title = f"Who meets whom: {name}" if len(matrices) > 1 else "Who meets whom"
         yield Figure(f"matrix-{name}", title, "Links by pair of groups.", draw)
 

@@ -9,11 +9,14 @@ from matplotlib.axes import Axes
 from epifill.epidemics.outcome_measures import MEAN_SIZE, PREVALENCE, R0
 from epifill.report import charts
 from epifill.report.charts import Figure
+from epifill.report.figures.datasets import matrix_plot
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint
 from epifill.report.views.epidemic import EpidemicView
 from epifill.report.wording import share
-from epifill.studies.jobs.experiment import ExperimentPoint, ExperimentResult, ExperimentSpec
+from epifill.studies.jobs.experiment import ExperimentResult, ExperimentSpec
+from epifill.studies.jobs.experiment.result import ExperimentPoint
+from epifill.studies.uncertainty.structure import Structure
 
 _MOST_MAPS = 4
 
@@ -51,18 +54,29 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
     def lines_at(self, k: int) -> Iterator[dict[str, str]]:
         point = self.result.points[k]
         measure = PREVALENCE if self.main_measure == PREVALENCE else MEAN_SIZE
-        yield {"Loss": "none", "Method": "truth", measure.label: share(measure.of(point.truth))}
+        truth = {"Loss": "none", "Method": "truth", measure.label: share(measure.of(point.truth))}
+        if true_structure := self.result.truth_structure:  # a result stored by 0.1.0 has none
+            truth |= {"Quartiles": "", "Error": "", "Failed": ""} | _structure_cells(true_structure)
+        yield truth
         for scenario in point.scenarios:
             for name, score in scenario.scores().items():
                 line = {"Loss": scenario.loss_label(), "Method": name}
                 line[measure.label] = share(measure.of(score.outcome))
                 line |= {"Error": share(score.error_pooled), "Failed": share(score.failure_rate)}
+                if spread := score.spread.get(measure.name):
+                    line["Quartiles"] = f"{share(spread.q1)} to {share(spread.q3)}"
+                line |= _structure_cells(score.structure) if score.structure else {}
                 coverage = (score.coverage or {}).get(measure.name)
                 yield line | ({} if coverage is None else {"Coverage": share(coverage)})
 
     def table_notes(self) -> Iterator[str]:
         yield from super().table_notes()
         yield "The error is the distance from the true distribution of sizes."
+        if self.result.truth_structure:
+            yield (
+                "Half of the repeats lie between the quartiles. Density and clustering are means "
+                "over the repeats, among the people who have a record or a surrogate."
+            )
         if "Coverage" in self.table().header:
             yield "Coverage is how often the interval held the truth."
 
@@ -72,6 +86,22 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
         yield from outcome_figures(self.sweep.points[k].outcomes, large, loss)
         caption = "The distance of the size distribution from the true one; shorter is better."
         yield Figure("errors", "Error by method and loss", caption, partial(_errors, point=point))
+
+    def own_figures(self) -> Iterator[Figure]:
+        yield from super().own_figures()
+        scenarios = self.result.points[0].scenarios
+        shown = [one for one in self.result.matrices if one.scenario in (None, len(scenarios) - 1)]
+        if not shown or len(shown[0].groups) < 2:
+            return
+        reach = charts.reach_of(one.link_density for one in shown)
+        for number, one in enumerate(shown[: 1 + _MOST_MAPS]):
+            caption = "Links by pair of groups"
+            if one.scenario is not None:
+                caption += f", averaged over the repeats, after {scenarios[-1].loss_label()}"
+            draw = matrix_plot(one.groups, one.link_density, reach)
+            yield Figure(
+                f"mean-matrix-{number}", f"Who meets whom: {one.series}", f"{caption}.", draw
+            )
 
     def maps(self) -> Iterator[Map]:
         scores = [point.scenarios[-1].scores() for point in self.result.points]
@@ -89,6 +119,13 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
         yield from super().sources()
         yield from (step.source for step in (*self.spec.prepare, *self.spec.losses))
         yield from (method.source for method in self.spec.methods)
+
+
+def _structure_cells(structure: Structure) -> dict[str, str]:
+    return {
+        "Density": f"{structure.density.mean:.3g}",
+        "Clustering": f"{structure.clustering.mean:.3g}",
+    }
 
 
 def _errors(axes: Axes, point: ExperimentPoint) -> None:

@@ -31,6 +31,7 @@ class Series:
     """`runs` at each point, spread evenly over the networks, which are about as large as `like`.
 
     A point with an `r0` is calibrated on each network anew, unless they `share_a_beta`.
+    `describe` adds to a network's report: once, however many blocks draw that network.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Series:
     draw: Draw
     fit_seconds: float = 0.0
     share_a_beta: bool = False
+    describe: Callable[[Dataset], Tree] | None = None
 
     @classmethod
     def on(cls, name: str, data: Dataset, points: Sequence[Point], runs: int) -> "Series":
@@ -132,6 +134,8 @@ class Series:
         for batch in range(*block["networks"]):
             data, report = self.draw(batch)
             if block["points"][0] == block["runs"][0] == 0:
+                if self.describe and data is not None:
+                    report = report | self.describe(data)
                 reports.append(report)
             if data is None:
                 continue

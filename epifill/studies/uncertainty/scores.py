@@ -1,6 +1,7 @@
 """How close a method came to the truth."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -19,15 +20,9 @@ from epifill.epidemics.spec import Epidemic
 from epifill.epidemics.tally import Tally
 from epifill.loss.base import Loss
 from epifill.studies.planning.series import Collected, Draw
+from epifill.studies.uncertainty.spread import SizeQuartiles, Spread
+from epifill.studies.uncertainty.structure import Structure
 from epifill.surrogates.base import Aids, Method
-
-
-class Spread(BaseModel):
-    """The median over the repeats, and the range that holds 90% of them."""
-
-    median: float
-    low: float
-    high: float
 
 
 class Score(BaseModel):
@@ -44,9 +39,18 @@ class Score(BaseModel):
     coverage: dict[str, float] | None = Field(default=None, description="Intervals that held it.")
     interval_width: dict[str, float] | None = Field(default=None, description="Mean, end to end.")
     absolute_error: dict[str, float] | None = Field(default=None, description="Of one estimate.")
+    spread: dict[str, Spread] = Field(
+        default={}, description="Of one repeat's means, and its `error`. Empty in a back-test."
+    )
+    size_quartiles: SizeQuartiles | None = Field(
+        default=None, description="Of the distribution of sizes. Null in a back-test."
+    )
+    structure: Structure | None = Field(
+        default=None, description="Of the networks that were scored. Null in a back-test."
+    )
 
     def cells(self) -> dict[str, float]:
-        """Everything but the outcome, as cells of a table."""
+        """The errors, the coverage and the similarities, as cells of a table."""
         cells = {name: value for name, value in self if isinstance(value, float)}
         by_measure = {
             "coverage": self.coverage,
@@ -56,6 +60,13 @@ class Score(BaseModel):
         for part, values in by_measure.items():
             cells |= {f"{name}_{part}": value for name, value in (values or {}).items()}
         return cells | {f"{name}_similarity": one.median for name, one in self.similarity.items()}
+
+    def spread_cells(self) -> dict[str, float | None]:
+        """The structure, and the quartiles over the repeats."""
+        cells = self.structure.cells() if self.structure else {}
+        for name, spread in self.spread.items():
+            cells |= spread.cells(name)
+        return cells
 
 
 def sample_of(truth: Dataset, loss: Loss, seed: Seed, repeat: int) -> Dataset:
@@ -93,6 +104,8 @@ def score_of(
     truth: Tally,
     epidemic: Epidemic,
     roster: Roster | None = None,
+    *,
+    with_spread: bool = False,
 ) -> Score:
     """Score a series of trials at point k."""
     tally, reports = collected.tallies.get((series, k)), collected.reports[series]
@@ -108,13 +121,27 @@ def score_of(
         if ours is not None and theirs:
             score.relative_errors[name] = ours / theirs - 1
     score.error_pooled = distance(tally, truth)
-    score.error_each = float(np.mean([distance(one, truth) for one in tally.batches().values()]))
+    repeats = tally.batches().values()
+    errors = [distance(one, truth) for one in repeats]
+    score.error_each = float(np.mean(errors))
+    if with_spread:
+        score.spread = _spread_of_means(repeats, epidemic) | {"error": Spread.of(errors)}
+        score.size_quartiles = SizeQuartiles.of(repeats)
     score.contact_time_ratio = float(np.mean([report["contact_time_ratio"] for report in built]))
     for name in ("link_density", "time_density"):
         if name in built[0]:
-            low, median, high = np.quantile([report[name] for report in built], [0.05, 0.5, 0.95])
-            score.similarity[name] = Spread(median=median, low=low, high=high)
+            score.similarity[name] = Spread.of([report[name] for report in built])
     return score
+
+
+def _spread_of_means(repeats: Iterable[Tally], epidemic: Epidemic) -> dict[str, Spread]:
+    """Each over the repeats that have it: one with no large outbreak has no `mean_large_size`."""
+    values = defaultdict(list)
+    for outcome in (outcome_of(repeat, epidemic) for repeat in repeats):
+        for name in outcome.standard_errors:
+            if (value := MEASURES[name].of(outcome)) is not None:
+                values[name].append(value)
+    return {name: Spread.of(values[name]) for name in MEASURES if name in values}
 
 
 def _structure_report(data: Dataset, truth: Dataset) -> Tree:

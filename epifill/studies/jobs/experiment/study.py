@@ -1,13 +1,11 @@
-"""Take a dataset as the truth, lose part of it, reconstruct it, and score each method."""
+"""The series that an experiment runs, and their scores."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
-from typing import Any, ClassVar, Literal, cast
+from functools import cached_property, partial
 
 import numpy as np
-from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, ReconstructionError
@@ -16,32 +14,30 @@ from epifill.contacts.outages import Outages
 from epifill.contacts.population import observed_part
 from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
-from epifill.epidemics.by_group import OTHERS
 from epifill.epidemics.checks import check, check_sample
-from epifill.epidemics.outcome import AnyOutcome, outcome_of
-from epifill.epidemics.spec import Epidemic
+from epifill.epidemics.outcome import outcome_of
 from epifill.loss.base import Loss
 from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
-from epifill.loss.registry import AnyLoss
-from epifill.studies.base_specs import EXAMPLE_EPIDEMIC, EpidemicJob, Level, Runs
-from epifill.studies.planning.in_process import run_here, verb
+from epifill.studies.jobs.experiment.result import ExperimentPoint, ExperimentResult, Scenario
+from epifill.studies.jobs.experiment.spec import ExperimentSpec
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy
+from epifill.studies.planning.size import JobSize
 from epifill.studies.planning.study import Finished
-from epifill.studies.results import EpidemicResult
-from epifill.studies.tables import LabelledOutcome
 from epifill.studies.thresholds import Found, thresholds_of
+from epifill.studies.uncertainty import structure
 from epifill.studies.uncertainty.coverage import Coverage, add_coverage
 from epifill.studies.uncertainty.intervals import stretched_to
-from epifill.studies.uncertainty.scores import Score, sample_of, score_of, trial
+from epifill.studies.uncertainty.scores import sample_of, score_of, trial
+from epifill.studies.uncertainty.structure import MeanMatrices, Structure
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Method
-from epifill.surrogates.registry import AnyMethod
 from epifill.surrogates.survey.methods import Survey
 from epifill.surrogates.transplant.method import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
+_VALUES_A_SCORE = 160  # roughly, beside its outcome
 _CENTRED = (Auto(), Transplant())
 _HOLES_ARE_TRUE = (
     "The data already had outages. The truth keeps those holes, so they count as time without "
@@ -51,126 +47,6 @@ _FIRST_CASES_SPARED = (
     "Whoever the epidemic must start from was never hidden; others were hidden in their place, as "
     "long as there were any."
 )
-
-
-class ExperimentSpec(EpidemicJob):
-    """Take the dataset as the truth, lose part of it, and score each method."""
-
-    kind: Literal["experiment"]
-    losses: list[AnyLoss] = Field(min_length=1, max_length=100)
-    methods: list[AnyMethod] = Field([Auto()], max_length=100)
-    repeats: int = Field(20, ge=1, le=1_000_000)
-    runs: Runs = Field(500, description="Epidemics in each repeat.")
-    intervals: bool | None = Field(
-        None, description="Score them too, which is slow. By default for `auto` and `transplant`."
-    )
-    level: Level = 0.9
-    prepare: list[AnyLoss] = Field([], max_length=50, description="Steps that make the truth.")
-    example: ClassVar[dict[str, Any]] = {
-        "epidemic": EXAMPLE_EPIDEMIC,
-        "losses": [{"op": "remove_people", "fraction": 0.4}],
-        "methods": ["wst", "auto"],
-        "repeats": 5,
-    }
-
-
-class Scenario(BaseModel):
-    """One loss, and how well each method mended it."""
-
-    loss: dict[str, Any]
-    observed: Score
-    methods: dict[str, Score]
-
-    def scores(self) -> dict[str, Score]:
-        return {"observed": self.observed, **self.methods}
-
-    def loss_label(self) -> str:
-        fields = {n: value for n, value in self.loss.items() if n != "op" and value is not None}
-        if by_group := fields.pop("fraction_by_group", None):
-            shares = by_group | {OTHERS: by_group.get(OTHERS, fields["fraction"])}
-            fields["fraction"] = ",".join(f"{name}:{share}" for name, share in shares.items())
-        return " ".join([self.loss["op"], *(f"{n}={value}" for n, value in fields.items())])
-
-
-class ExperimentPoint(BaseModel):
-    """The truth and the scores at one setting of a sweep."""
-
-    parameters: dict[str, float] = Field(description="The values of this setting.")
-    truth: AnyOutcome = Field(description="On the data before any loss.")
-    scenarios: list[Scenario] = Field(description="One for each loss.")
-
-
-class ExperimentResult(EpidemicResult):
-    """What `experiment` gives."""
-
-    kind: Literal["experiment"] = "experiment"
-    points: list[ExperimentPoint] = Field(description="One for each setting of the sweep.")
-
-    def outcomes(self) -> Iterator[LabelledOutcome]:
-        for point in self.points:
-            yield LabelledOutcome(point.parameters | {"loss": None, "series": "truth"}, point.truth)
-            for scenario in point.scenarios:
-                for series, score in scenario.scores().items():
-                    labels = point.parameters | {"loss": scenario.loss_label(), "series": series}
-                    yield LabelledOutcome(labels, score.outcome, score.cells())
-
-
-@verb
-def experiment(
-    data: Dataset,
-    *,
-    epidemic: Epidemic | Mapping[str, Any],
-    losses: Sequence[Loss | Mapping[str, Any]],
-    methods: Sequence[str | Method | Mapping[str, Any]] = ("auto",),
-    repeats: int = 20,
-    runs: int | None = None,
-    intervals: bool | None = None,
-    level: float = 0.9,
-    prepare: Sequence[Loss | Mapping[str, Any]] = (),
-    seed: int | None = None,
-) -> ExperimentResult:
-    """Take the data as the truth, lose part of them, and score each method against that truth.
-
-    Args:
-        data: The contacts, from `read`. Only the observed take part.
-        epidemic: An `Epidemic`, or a dict of its fields.
-        losses: The ways to lose data, such as `RemovePeople(fraction=0.4)`. Each is tried alone.
-        methods: The methods to score, as in `estimate`.
-        repeats: How often each loss is drawn.
-        runs: Epidemics in each repeat. By default 500, or 10 for SIS.
-        intervals: Also score the intervals, which is slow. By default for `auto` and `transplant`.
-        level: How often an interval should hold the true value.
-        prepare: Steps that make the truth from the data, such as `Rebin`.
-        seed: The same seed gives the same numbers, here and on a server. Drawn if absent.
-
-    Example:
-        >>> result = epifill.experiment(
-        ...     epifill.synthetic_school(groups=3),
-        ...     epidemic=epifill.Epidemic(beta=4e-4, infectious_period="3d"),
-        ...     losses=[epifill.RemovePeople(fraction=0.4)],
-        ...     repeats=5,
-        ...     intervals=False,
-        ...     seed=1,
-        ... )
-        >>> scenario = result.points[0].scenarios[0]
-        >>> scenario.methods["auto"].error_pooled < scenario.observed.error_pooled
-        True
-    """
-    finished = run_here(
-        Experiment,
-        data,
-        kind="experiment",
-        epidemic=epidemic,
-        losses=losses,
-        methods=methods,
-        repeats=repeats,
-        runs=runs,
-        intervals=intervals,
-        level=level,
-        prepare=prepare,
-        seed=seed,
-    )
-    return cast(ExperimentResult, finished.result)
 
 
 class Experiment(SeriesStudy[ExperimentSpec]):
@@ -208,6 +84,10 @@ class Experiment(SeriesStudy[ExperimentSpec]):
     def record(self) -> Dataset:
         return self.truth
 
+    @cached_property
+    def _seconds_to_describe(self) -> float:
+        return structure.seconds_to_describe(self.truth)
+
     def check(self) -> None:
         if self.truth.duration is None:
             raise InputError("The truth needs contact times; upload a static list with `duration`.")
@@ -226,23 +106,41 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         spec, truth = self.spec, self.truth
         runs = spec.runs * spec.repeats
         truth_runs = runs if spec.epidemic.model == "sis" else max(runs, _LEAST_TRUTH_RUNS)
-        yield Series.on("truth", truth, self.points, truth_runs)
+        describe = partial(structure.describe, duration=truth.duration or 1)
+        yield replace(Series.on("truth", truth, self.points, truth_runs), describe=describe)
         for number, loss in enumerate(self.losses):
             for label, method in {"observed": None, **self.methods}.items():
                 informed, aids = self._informed(method, loss) if method else (None, self.aids)
                 draw = trial(truth, loss, informed, self.seed.at(number), label, aids)
-                fit = self._fit_seconds.get((number, label), 0.0)
-                yield Series(f"{number}/{label}", truth, self.points, runs, spec.repeats, draw, fit)
+                name = f"{number}/{label}"
+                seconds = self._fit_seconds.get((number, label), 0.0) + self._seconds_to_describe
+                yield Series(
+                    name, truth, self.points, runs, spec.repeats, draw, seconds, describe=describe
+                )
             if coverage := self._coverage(number):
                 yield from coverage.series(spec.repeats)
 
+    def size(self) -> JobSize:
+        size, scores = super().size(), len(self.losses) * (1 + len(self.methods))
+        size.result_values += scores * len(self.points) * _VALUES_A_SCORE
+        size.result_values += (1 + scores) * structure.matrix_values(self.truth.roster)
+        return size
+
+    def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
+        output = super().run_chunk(work, earlier)
+        structure.add_up_matrices(output.get("reports", ()))
+        return output
+
     def finish(self, outputs: Sequence[Tree]) -> Finished:
         collected, spec = Collected(outputs), self.spec
+        structures = {name: Structure.of(reports) for name, reports in collected.reports.items()}
         points = [
             ExperimentPoint(
                 parameters=point.parameters,
                 truth=outcome_of(collected.tallies["truth", k], spec.epidemic, self.truth.roster),
-                scenarios=[self._scenario(collected, n, k) for n in range(len(spec.losses))],
+                scenarios=[
+                    self._scenario(collected, structures, n, k) for n in range(len(spec.losses))
+                ],
             )
             for k, point in enumerate(self.points)
         ]
@@ -251,12 +149,21 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         warnings += self._warnings()
         result = ExperimentResult(
             points=points,
+            truth_structure=structures["truth"],
+            matrices=list(filter(None, self._matrices(collected))),
             thresholds=thresholds,
             warnings=self.with_common_warnings(warnings, outcomes),
             setting=self.setting(),
             provenance=self.provenance(),
         )
         return Finished(result)
+
+    def _matrices(self, collected: Collected) -> Iterator[MeanMatrices | None]:
+        reports, roster = collected.reports, self.truth.roster
+        yield structure.mean_matrices(reports["truth"], roster, None, "truth")
+        for number in range(len(self.losses)):
+            for label in ("observed", *self.methods):
+                yield structure.mean_matrices(reports[f"{number}/{label}"], roster, number, label)
 
     def _informed(self, method: Method, loss: Loss) -> tuple[Method, Aids]:
         """After a survey with drawn weights, a method draws from the true ones, as in the paper.
@@ -290,12 +197,15 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         coverage = Coverage(str(number), self.truth, loss, self.points, self.seed.at(number))
         return coverage if coverage.possible else None
 
-    def _scenario(self, collected: Collected, number: int, k: int) -> Scenario:
+    def _scenario(
+        self, collected: Collected, structures: Mapping[str, Structure | None], number: int, k: int
+    ) -> Scenario:
         truth, epidemic = collected.tallies["truth", k], self.spec.epidemic
-        scores = {
-            label: score_of(collected, f"{number}/{label}", k, truth, epidemic, self.truth.roster)
-            for label in ("observed", *self.methods)
-        }
+        scores, roster = {}, self.truth.roster
+        for label in ("observed", *self.methods):
+            name = f"{number}/{label}"
+            scores[label] = score_of(collected, name, k, truth, epidemic, roster, with_spread=True)
+            scores[label].structure = structures[name]
         if coverage := self._coverage(number):
             centred = coverage.of_each_repeat(collected, k, self.spec.level)
             for label in self.with_intervals:
