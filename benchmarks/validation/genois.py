@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import PowerNorm
 
 import epifill
 from benchmarks.datasets import load, standard_epidemic
@@ -14,6 +15,7 @@ SETS = ("InVS13", "Thiers13", "SFHH")
 METHODS = ("0", "w", "ws", "wt", "wst")
 FRACTIONS = (0.1, 0.2, 0.3, 0.4)
 LARGE_FRACTIONS = (0.2, 0.4, 0.6, 0.7, 0.8, 0.9)
+STRUCTURE_FRACTIONS = (0.1, 0.2, 0.4, 0.6, 0.8)
 PAPER_TABLE_2 = {
     ("InVS13", 0.1): (0.996, 0.976),
     ("InVS13", 0.2): (0.980, 0.942),
@@ -21,6 +23,16 @@ PAPER_TABLE_2 = {
     ("Thiers13", 0.1): (0.999, 0.998),
     ("Thiers13", 0.2): (0.996, 0.993),
     ("Thiers13", 0.4): (0.988, 0.977),
+}
+# Supplementary Figures 13, 18 and 21 of the preprint, for Thiers13: the cells of the first two
+# classes, in the original and with 40% removed. Times are in steps of 20 seconds.
+CELLS = (("2BIO1", "2BIO1"), ("2BIO2", "2BIO2"), ("2BIO1", "2BIO2"))
+PAPER_CELLS = {
+    ("link_density", "truth"): (0.614, 0.640, 0.111),
+    ("link_density", "observed"): (0.614, 0.641, 0.041),
+    ("link_density", "wst"): (0.756, 0.768, 0.091),
+    ("time_density", "truth"): (19.477, 37.947, 1.336),
+    ("time_density", "wst"): (15.632, 23.931, 0.830),
 }
 
 
@@ -143,5 +155,69 @@ def outbreaks(folder: Path) -> None:
     put_table("genois-claims", ["Claim", *SETS], [[c, *(f[c] for f in found)] for c in found[0]])
 
 
+def plot_structure(results: dict[str, Any]) -> None:
+    measures = ("density", "clustering", "transitivity")
+    figure, axes = panels(len(results), len(measures), sharex=True)
+    for row, (name, result) in zip(axes, results.items(), strict=True):
+        for axis, measure in zip(row, measures, strict=True):
+            true = getattr(result.truth_structure, measure).mean
+            axis.axhline(true, color="black", linewidth=1, label="truth")
+            for series in ("observed", "wst", "transplant"):
+                found = [scores(one)[series].structure for one in result.points[0].scenarios]
+                spreads = [getattr(one, measure) for one in found]
+                q1, mean, q3 = np.array([(one.q1, one.mean, one.q3) for one in spreads]).T
+                axis.plot(STRUCTURE_FRACTIONS, mean, marker=".", label=series)
+                axis.fill_between(STRUCTURE_FRACTIONS, q1, q3, alpha=0.2)
+            axis.set(title=f"{name}: {measure}", ylim=(0, 1.5 * true))
+    figure.supxlabel("share of people removed")
+    axes[0, 0].legend()
+    put_figure("genois-structure", figure)
+
+
+def matrices_at_40(result: Any) -> dict[str, Any]:
+    shown = (None, STRUCTURE_FRACTIONS.index(0.4))
+    return {one.series: one for one in result.matrices if one.scenario in shown}
+
+
+def plot_matrices(results: dict[str, Any]) -> None:
+    figure, axes = panels(2, 4)
+    for row, name in zip(axes, ("InVS13", "Thiers13"), strict=True):
+        for axis, (series, one) in zip(row, matrices_at_40(results[name]).items(), strict=True):
+            shown = axis.imshow(np.array(one.link_density, float), norm=PowerNorm(0.5, 0, 1))
+            axis.set(title=f"{name}: {series}", xticks=[])
+            axis.set_yticks(range(len(one.groups)), one.groups, fontsize=8)
+    figure.colorbar(shown, ax=axes, label="share of pairs linked")
+    put_figure("genois-matrices", figure)
+
+
+def tabulate_cells(result: Any) -> None:
+    matrices, rows = matrices_at_40(result), []
+    for (kind, series), paper in PAPER_CELLS.items():
+        values, place = getattr(matrices[series], kind), matrices[series].groups.index
+        unit, style = (20, ".1f") if kind == "time_density" else (1, ".3f")
+        ours = [values[place(a)][place(b)] / unit for a, b in CELLS]
+        cells = (f"{a:{style}}; {b:{style}}" for a, b in zip(paper, ours, strict=True))
+        rows.append([f"`{kind}`", series, *cells])
+    put_table("genois-cells", ["Matrix", "Of", *(" with ".join(cell) for cell in CELLS)], rows)
+
+
+def tabulate_structure(results: dict[str, Any]) -> None:
+    rows = []
+    for name, result in results.items():
+        scenario = result.points[0].scenarios[STRUCTURE_FRACTIONS.index(0.4)]
+        found = [result.truth_structure, *(one.structure for one in scores(scenario).values())]
+        rows.append([name, *(", ".join(f"{s.mean:.3f}" for _, s in one) for one in found)])
+    put_table("genois-structure", ["Data", "Truth", "Sampled", "`wst`", "`transplant`"], rows)
+
+
+def structure(folder: Path) -> None:
+    spec: Any = {"methods": ["wst", "transplant"], "intervals": False, "runs": 1}
+    results = {name: run(folder, name, STRUCTURE_FRACTIONS, **spec) for name in SETS}
+    plot_structure(results)
+    tabulate_structure(results)
+    plot_matrices(results)
+    tabulate_cells(results["Thiers13"])
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, outbreaks, sis_phase_diagrams)
+    run_parts(__doc__, outbreaks, sis_phase_diagrams, structure)

@@ -1,5 +1,6 @@
 """Reproduce Presigny, Holme and Barrat (2021), at steps of 3 minutes."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import load
-from benchmarks.measure import parser
+from benchmarks.measure import run_parts
 from benchmarks.validation.pages import panels, put_figure, put_table
 from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset
@@ -125,52 +126,93 @@ def tables(folder: Path) -> None:
         put_table(f"presigny-{label}", ["Data", *COLUMNS.split()], rows)
 
 
-def maps(folder: Path) -> None:
+def distributions(folder: Path) -> None:
+    """Figure 3. A score has no distributions, so these are of single surrogates."""
     data = rebinned(load(folder, "Thiers13"), 9)
-    epidemic = {
-        "timing": "per_contact",
-        "beta": BETAS.tolist(),
-        "mu": (RECOVERIES / data.duration).tolist(),
-    }
-    found: dict[str, Any] = {}
-    for kind, methods in (
-        ("gst", ["backbone_ra", "backbone_oa", "backbone_rt"]),
-        ("tb", ["backbone_rt"]),
+    figure, axes = panels(2, 4, sharex="row", sharey="row")
+    rows = [["original", *describe_degrees(data)]]
+    for (degrees, weights), column in zip(
+        axes.T, ("ST-OA", "ST-RA", "ST-RT", "TB-RT"), strict=True
     ):
-        losses = [{"op": "backbone", "filter": kind, "fraction": f} for f in FRACTIONS]
+        networks: dict[str, Dataset] = {"original": data}
+        for label in (column, f"G{column}"):
+            loss, method = steps_of(label, 0.1)
+            steps = [loss, {"op": "reconstruct", "method": method}]
+            networks[label] = epifill.transform(data, steps=steps, seed=1)
+            rows.append([label, *describe_degrees(networks[label])])
+        for label, network in networks.items():
+            links = network.links.degrees(len(network.roster))
+            degrees.stairs(
+                *np.histogram(links, np.arange(0, links.max() + 6, 5), density=True), label=label
+            )
+            shares, edges = np.histogram(network.weights, 2 ** np.arange(11), density=True)
+            weights.loglog(edges[:-1], np.where(shares, shares, np.nan), marker=".")
+        degrees.set(xlabel="degree")
+        weights.set(xlabel="weight (contacts)")
+        degrees.legend()
+    figure.supylabel("probability density")
+    put_figure("presigny-distributions", figure)
+    columns = zip(
+        ["", "Mean degree", "Standard deviation", "Links of 4 to 15 contacts"], *rows, strict=True
+    )
+    header, *lines = columns
+    put_table("presigny-degrees", header, lines)
+
+
+def describe_degrees(data: Dataset) -> list[str]:
+    degrees = data.links.degrees(len(data.roster))
+    middling = np.mean((data.weights >= 4) & (data.weights <= 15))
+    return [f"{degrees.mean():.1f}", f"{degrees.std():.1f}", f"{middling:.0%}"]
+
+
+def steps_of(label: str, fraction: float) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The loss and the method that the paper calls, say, GST-RA."""
+    kind, _, method = label.lower().partition("-")
+    loss = {"op": "backbone", "filter": kind.replace("gtb", "tb"), "fraction": fraction}
+    return loss, {"name": f"backbone_{method}", "groups": kind.startswith("g")}
+
+
+def scores_on_the_grid(folder: Path) -> dict[str, list[list[Any]]]:
+    """By method, point and size of the backbone."""
+    data = rebinned(load(folder, "Thiers13"), 9)
+    mus = (RECOVERIES / data.duration).tolist()
+    epidemic = {"timing": "per_contact", "beta": BETAS.tolist(), "mu": mus}
+    found = {}
+    for labels in (["ST-RA"], ["GST-RA", "GST-OA", "GST-RT"], ["GTB-RT"]):
+        losses = [steps_of(labels[0], fraction)[0] for fraction in FRACTIONS]
+        methods = [steps_of(label, 1)[1] for label in labels]
         spec: Any = {"losses": losses, "methods": methods, "repeats": 2, "runs": 2500, "seed": 1}
         points = epifill.experiment(data, epidemic=epidemic, **spec).points
-        for method in ["bare"] * (kind == "gst") + methods:
-            scores = [[s.methods.get(method, s.observed) for s in p.scenarios] for p in points]
-            found[f"{kind}, {method}"] = np.array(
-                [[s.relative_errors["r0"] for s in row] for row in scores]
-            )
-    figure, axes = panels(len(found), len(FRACTIONS), sharex=True, sharey=True)
-    for row, (label, errors) in zip(axes, found.items(), strict=True):
-        for axis, fraction, grid in zip(row, FRACTIONS, errors.T, strict=True):
+        if "GST-RA" in labels:
+            found["GST, bare"] = [[one.observed for one in point.scenarios] for point in points]
+        for label, method in zip(labels, methods, strict=True):
+            found[label] = [[s.methods[method["name"]] for s in p.scenarios] for p in points]
+    return {label: found[label] for label in sorted(found, key=lambda label: "bare" not in label)}
+
+
+def maps(folder: Path) -> None:
+    """Figures 4 and 5, and their twins for the outbreak size, S6 and S13."""
+    found, measures = scores_on_the_grid(folder), {"r0": "R0", "mean_size": "size"}
+    figure, axes = panels(len(found), len(measures) * len(FRACTIONS), sharex=True, sharey=True)
+    figure.set_size_inches(13, 11)
+    rows, columns = [], list(product(measures, enumerate(FRACTIONS)))
+    for row, (label, scores) in zip(axes, found.items(), strict=True):
+        rows.append([label])
+        for axis, (measure, (k, fraction)) in zip(row, columns, strict=True):
+            errors = np.array([point[k].relative_errors[measure] for point in scores])
+            grid = errors.reshape(len(BETAS), len(RECOVERIES)).T
             shown = axis.pcolormesh(
-                np.log10(BETAS),
-                np.log10(RECOVERIES),
-                grid.reshape(7, 7).T,
-                cmap="RdBu_r",
-                vmin=-1,
-                vmax=1,
+                np.log10(BETAS), np.log10(RECOVERIES), grid, cmap="RdBu_r", vmin=-1, vmax=1
             )
-            axis.set(title=f"{label}, {fraction:.0%}", xlabel="log10 beta", ylabel="log10 mu·D")
-    figure.colorbar(shown, ax=axes, label="relative error of R0", shrink=0.4)
+            axis.set_title(f"{label}, {fraction:.0%}: {measures[measure]}", fontsize=10)
+            rows[-1].append(f"{np.abs(errors).mean():.2f} ({errors.max():+.2f})")
+    figure.supxlabel("log10 beta")
+    figure.supylabel("log10 mu·D")
+    figure.colorbar(shown, ax=axes, label="relative error", shrink=0.4, extend="max")
     put_figure("presigny-maps", figure)
-    rows = (
-        [label, *(f"{e:.2f}" for e in np.abs(errors).mean(axis=0))]
-        for label, errors in found.items()
-    )
-    put_table("presigny-errors", ["Backbone and method", *(f"{f:.0%}" for f in FRACTIONS)], rows)
-
-
-def main() -> None:
-    folder = parser(__doc__, gillespie=False).parse_args().data
-    tables(folder)
-    maps(folder)
+    header = [f"{measures[measure]}, {fraction:.0%}" for measure, (_, fraction) in columns]
+    put_table("presigny-errors", ["Method", *header], rows)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, tables, distributions, maps)
