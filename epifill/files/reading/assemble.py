@@ -12,9 +12,10 @@ from epifill.files import backbone_file
 from epifill.files.limits import Limits
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.filters import kept
-from epifill.files.reading.gaps import locations_of, outages_of
 from epifill.files.reading.ids import Coded, coded, placeholders, recoded
+from epifill.files.reading.locations import locations_of
 from epifill.files.reading.options import ReadOptions
+from epifill.files.reading.outages import outages_of
 from epifill.files.reading.people import groups_in_rows, listing_of, roster_of
 from epifill.files.reading.roles import contact_roles
 from epifill.files.reading.rows_by_role import FoundBackbone, table_of

@@ -53,14 +53,16 @@ def read(
         people: Everyone's ID and group, in any of those forms or as a mapping from ID to group.
             Whoever is listed but has no contact is unobserved, unless a column `observed` says
             otherwise. By default, the nodes of a graph are the people.
-        outages: When sensors were off: rows of a person, a start and an end; or people alone,
-            whose silences are then suspect.
+        outages: When sensors were off: rows of a person (or a group, or "*" for everyone), a
+            start and an end. A date covers its whole day, and no end means until the end. People
+            alone are suspects, who were off at unknown times.
         locations: Where people were: rows of a time, a person and a place.
         type: Whether the contacts have times ("temporal") or not ("static").
         columns: The role of each column of the contacts in order, such as "i,j,_,t". The roles
             are t, i, j, w, start, end, duration, date, day, group_i and group_j; _ skips one.
         people_columns: The same for the people: id, group, observed, surrogate.
-        outages_columns: The same for the outages: id, start, end.
+        outages_columns: The same for the outages: id, group, start, end, duration, date, day,
+            end_date.
         locations_columns: The same for the locations: t, id, place.
         resolution: The length of a time step. By default it is found from the times.
         time_unit: The unit of times and weights that are plain numbers.

@@ -15,6 +15,7 @@ from epifill.files.reading.rows_by_role import Table
 
 UNITS = SECONDS_IN | {"us": 1e-6, "ns": 1e-9, "step": 1.0, "spreadsheet": DAY}
 _SPREADSHEET_1970, _SPREADSHEET_2100 = 25569, 73050  # days since a spreadsheet's day zero
+_ZONE = r":\d\d.*[-+](0[1-9]|1\d)(:?\d\d)?\s*$"  # a time that is ahead of UTC or behind it
 _LATEST = 1e13  # seconds; in milliseconds it still fits a 64-bit integer
 
 
@@ -25,15 +26,19 @@ class TimeReader:
         self._context = context
         self.unit: str | None = context.options.time_unit
         self.step_seconds = 1.0
+        # How the times so far were written, for the files that go with them.
+        self.read_as = context.read_as
+        self.counts_days = self.saw_a_zone = False
 
     def seconds(self, table: Table, role: str) -> Floats:
         if "date" in table and (
             not _is_moments(table.some(role, 50)) or _is_clock(table.some(role, 50))
         ):
-            return seconds_of_dates(table, "date", self._context) + self._plain(table, role)
+            return seconds_of_dates(table, "date", self._context) + self.plain(table, role)
         if "day" in table:
-            return numbers_in(table, "day", self._context) * DAY + self._plain(table, role)
-        return self._plain(table, role)
+            self.counts_days = True
+            return numbers_in(table, "day", self._context) * DAY + self.plain(table, role)
+        return self.plain(table, role)
 
     def lengths(self, table: Table, role: str) -> Floats:
         """Durations: in the unit that the header names, or else in that of the times."""
@@ -49,14 +54,16 @@ class TimeReader:
             table.refuse(bad, role, "is not a possible duration.")
         return lengths * scale
 
-    def _plain(self, table: Table, role: str) -> Floats:
+    def plain(self, table: Table, role: str) -> Floats:
+        """The column by itself, without any date or day beside it."""
         if role in table.in_seconds:
             self._context.read_as.setdefault("times", "timedeltas")
             return numbers_in(table, role, self._context, what="a time")
         if _is_clock(table.some(role, 50)):
             clocks = table[role].str.replace(r"^1899-12-3\d ", "")
             table = replace(table, rows=table.rows.with_columns(clocks))
-        if _is_moments(table.some(role, 50)):
+        if _is_moments(some := table.some(role, 50)):
+            self.saw_a_zone |= some.str.contains(_ZONE).any()
             return seconds_of_dates(table, role, self._context)
         numbers = numbers_in(table, role, self._context, what="a time")
         self.unit = self.unit or _evident_unit(table, role, numbers)
@@ -70,6 +77,13 @@ class TimeReader:
             return np.round((numbers - _SPREADSHEET_1970) * DAY)
         scale = UNITS[unit] * self.step_seconds
         return numbers if scale == 1 else numbers * scale
+
+
+def seconds_of_day_numbers(table: Table, role: str, context: Context) -> Floats:
+    """Dates that a spreadsheet wrote as its count of days, or that are Unix seconds already."""
+    numbers = numbers_in(table, role, context, what="a date")
+    is_serial = (numbers > _SPREADSHEET_1970) & (numbers < _SPREADSHEET_2100)
+    return np.where(is_serial, (numbers - _SPREADSHEET_1970) * DAY, numbers)
 
 
 def _is_moments(cells: pl.Series) -> bool:

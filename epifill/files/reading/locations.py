@@ -1,4 +1,4 @@
-"""The files that go with a temporal record: outages and locations."""
+"""The file that says where people were."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError, examples
-from epifill.contacts.outages import Locations, Outages
+from epifill.contacts.outages import Locations
 from epifill.contacts.temporal import Contacts
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.evidence import Column
@@ -16,35 +16,10 @@ from epifill.files.reading.rows_by_role import Roles, Sample, Table, stated_role
 from epifill.files.reading.times import TimeReader
 
 
-def outages_of(
-    files: Sequence[File], data: Contacts, times: TimeReader, context: Context
-) -> Outages:
-    """Rows of person, start and end; or of people alone, whose silences are suspect."""
-    roles = ("id", "start", "end")
-    table = table_of(
-        files, "outages", lambda s: _roles(s, roles, "outages", data, context), context
-    )
-    person = _people(table, data, context)
-    if (person < 0).any():
-        table.refuse(person < 0, "id", "is in neither the contacts nor the people file.")
-    if "start" not in table:
-        return Outages(np.zeros((0, 3), np.int64), np.unique(person))
-    start, end = (_places(times.seconds(table, role), data) for role in roles[1:])
-    if (end < start).any():
-        table.refuse(end < start, "end", "is before the start.")
-    steps = np.clip([np.ceil(start - 1e-6), np.floor(end + 1e-6) + 1], 0, data.clock.steps)
-    spans = np.column_stack([person, *steps]).astype(np.int64)
-    _note_outside(spans[:, 2] <= spans[:, 1], "outages", context)
-    return Outages(np.unique(spans[spans[:, 2] > spans[:, 1]], axis=0), np.zeros(0, np.int64))
-
-
 def locations_of(
     files: Sequence[File], data: Contacts, times: TimeReader, context: Context
 ) -> Locations:
-    roles = ("t", "id", "place")
-    table = table_of(
-        files, "locations", lambda s: _roles(s, roles, "locations", data, context), context
-    )
+    table = table_of(files, "locations", lambda s: _roles(s, data, context), context)
     person, places = _people(table, data, context), coded(table, ["place"], "max_groups", context)
     if (person < 0).any():
         table.refuse(person < 0, "id", "is in neither the contacts nor the people file.")
@@ -52,17 +27,15 @@ def locations_of(
         table.refuse(places.codes[0] == places.names.index(""), "place", "is no place.")
     steps = np.floor(_places(times.seconds(table, "t"), data) + 0.5)
     inside = (steps >= 0) & (steps < data.clock.steps)
-    _note_outside(~inside, "locations", context)
+    _note_outside(~inside, context)
     names, place = np.unique(places.names, return_inverse=True)
     rows = steps[inside].astype(np.int64), person[inside], place[places.codes[0][inside]]
     return Locations.of(*rows, tuple(names.tolist()))
 
 
-def _roles(
-    sample: Sample, usual: tuple[str, ...], part: str, data: Contacts, context: Context
-) -> Roles:
+def _roles(sample: Sample, data: Contacts, context: Context) -> Roles:
     """By option, else by header; else the people are where their IDs are, and the rest in order."""
-    option = f"{part}_columns"
+    usual, option = ("t", "id", "place"), "locations_columns"
     if stated := getattr(context.options, option):
         roles = stated_roles(stated, option, sample, usual)
     else:
@@ -81,12 +54,12 @@ def _roles(
             listed = [k for k in free if known.issuperset(tidied(list(columns[k].distinct)))]
             roles["id"] = listed[0] if listed and free[place] not in listed else free[place]
             free.remove(roles["id"])
-        if part == "locations":
-            free.sort(key=lambda k: not columns[k].is_quantities)
-        if part == "locations" or not sample.header or len(free) >= 2:
-            roles |= dict(zip((role for role in usual if role not in roles), free, strict=False))
-    if set(roles) != set(usual) and (part == "locations" or set(roles) != {"id"}):
-        raise InputError(f"The {part} file needs the columns {examples(usual)}; give `{option}`.")
+        free.sort(key=lambda k: not columns[k].is_quantities)
+        roles |= dict(zip((role for role in usual if role not in roles), free, strict=False))
+    if set(roles) != set(usual):
+        raise InputError(
+            f"The locations file needs the columns {examples(usual)}; give `{option}`."
+        )
     return roles
 
 
@@ -102,8 +75,10 @@ def _places(seconds: Floats, data: Contacts) -> Floats:
     return (seconds - data.clock.origin) / data.clock.resolution
 
 
-def _note_outside(outside: np.ndarray, part: str, context: Context) -> None:
+def _note_outside(outside: np.ndarray, context: Context) -> None:
     if outside.all():
-        raise InputError(f"All the {part} lie outside the record; write times as in the contacts.")
+        raise InputError(
+            "All the locations lie outside the record; write times as in the contacts."
+        )
     if outside.any():
-        context.warn(f"{outside.sum():,} {part} lie outside the record and were dropped.")
+        context.warn(f"{outside.sum():,} locations lie outside the record and were dropped.")
