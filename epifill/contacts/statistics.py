@@ -10,11 +10,10 @@ from epifill.base.arrays import Bools, Floats, Ints
 from epifill.contacts import graph
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.episodes import EpisodeTable
-from epifill.contacts.silences import long_silences
+from epifill.contacts.likely_outages import MOST_LISTED, LikelyOutage, likely_outages
 from epifill.contacts.temporal import Contacts
 
 _ACTIVITY_BINS = 500
-_MOST_LIKELY_OUTAGES = 200
 MOST_GROUPS_IN_A_MATRIX = 500
 
 
@@ -61,15 +60,6 @@ class Activity(BaseModel):
     contacts: list[int] = Field(description="Contacts in each bin from `start` on.")
 
 
-class LikelyOutage(BaseModel):
-    person: str
-    start: float
-    end: float
-    expected_contacts: float = Field(
-        description="How many the person would usually have had, given how busy their group was."
-    )
-
-
 class Statistics(BaseModel):
     """Statistics of the observed people.
 
@@ -101,7 +91,7 @@ class Statistics(BaseModel):
     activity: Activity | None = None
     likely_outages: list[LikelyOutage] | None = Field(
         default=None,
-        description=f"Silences that may be outages: the {_MOST_LIKELY_OUTAGES} likeliest.",
+        description=f"Silences that may be outages, by falling evidence: at most {MOST_LISTED}.",
     )
 
 
@@ -128,7 +118,7 @@ def statistics_of(data: Dataset) -> Statistics:
         found.contact_durations = by_kind(lambda kind: episodes.on(kind).durations * step)
         found.inter_contact_durations = by_kind(lambda kind: episodes.on(kind).gaps * step)
         found.contacts_per_link = by_kind(lambda kind: episodes.on(kind).counts)
-        found.activity, found.likely_outages = _activity(data), _likely_outages(data)
+        found.activity, found.likely_outages = _activity(data), likely_outages(data)
     return found
 
 
@@ -140,22 +130,6 @@ def matrices_of(data: Dataset) -> ContactMatrices | None:
         link_density=graph.contact_matrix(data.links, data.roster).tolist(),
         time_density=graph.contact_matrix(data.links, data.roster, data.seconds).tolist(),
     )
-
-
-def _likely_outages(data: Contacts) -> list[LikelyOutage]:
-    """A silence is listed if it would usually hold half of a typical person's day of contacts."""
-    silences, clock = long_silences(data), data.clock
-    a_day = 2 * len(data) / len(data.roster.present) / len(clock.periods)
-    likeliest = np.argsort(-silences.expected, kind="stable")[:_MOST_LIKELY_OUTAGES]
-    return [
-        LikelyOutage(
-            person=data.roster.ids[silences.spans[k, 0]],
-            start=clock.origin + silences.spans[k, 1] * clock.resolution,
-            end=clock.origin + (silences.spans[k, 2] - 1) * clock.resolution,
-            expected_contacts=silences.expected[k],
-        )
-        for k in likeliest[silences.expected[likeliest] > a_day / 2]
-    ]
 
 
 def _activity(data: Contacts) -> Activity:
