@@ -11,7 +11,10 @@ from pydantic import Field
 from app.api.dependencies import Limit, Offset, Owner, TheService
 from app.api.models import Dataset, Page, Preview
 from epifill.base.errors import InputError, quoted, suggestion
+from epifill.contacts.static import Network
 from epifill.contacts.statistics import Statistics, statistics_of
+from epifill.contacts.tables import further_tables
+from epifill.contacts.temporal import Contacts
 from epifill.files import backbone_file, writers
 from epifill.files.backbone_file import PARTS
 from epifill.files.reading.assemble import Reading, read_dataset
@@ -106,6 +109,22 @@ def export_people(
     )
 
 
+@router.get("/{dataset_id}/outages", response_class=Table, responses=_ALSO_CSV)
+def export_outages(
+    dataset_id: str, service: TheService, owner: Owner, form: Format = "tsv"
+) -> Table:
+    """`id start end`, with a header. Suspects have no times."""
+    return _further(service.datasets.load(dataset_id, owner), "outages", form)
+
+
+@router.get("/{dataset_id}/locations", response_class=Table, responses=_ALSO_CSV)
+def export_locations(
+    dataset_id: str, service: TheService, owner: Owner, form: Format = "tsv"
+) -> Table:
+    """`t id place`, with a header."""
+    return _further(service.datasets.load(dataset_id, owner), "locations", form)
+
+
 @router.get("/{dataset_id}/backbone", response_class=Gzip)
 def export_backbone(
     dataset_id: str,
@@ -159,6 +178,12 @@ def _read(upload: Upload, service: Service) -> Reading:
         if isinstance(given, list)
     }
     return read_dataset(files, upload, service.settings)
+
+
+def _further(data: Contacts | Network, part: str, form: writers.Format) -> Table:
+    if (table := further_tables(data).get(part)) is None:
+        raise InputError(f"This dataset has no {part}.")
+    return _table([writers.further_text(table, form)], form)
 
 
 def _table(pieces: Iterable[bytes], form: writers.Format) -> Table:

@@ -1,8 +1,11 @@
 """A dataset as a networkx graph."""
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
+from epifill.base.errors import listed
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.knowledge import held_by
 from epifill.contacts.tables import people_table, times_of
 from epifill.contacts.temporal import Contacts
 
@@ -16,6 +19,8 @@ def graph_of(data: Dataset, *, times: bool) -> "Graph":
     except ImportError as error:
         raise ImportError("to_networkx() needs networkx: pip install networkx") from error
 
+    if lost := held_by(data):
+        warnings.warn(f"A graph cannot hold the {listed(lost)}; write() can.", stacklevel=3)
     graph = networkx.Graph()
     for person in people_table(data.roster).iter_rows(named=True):
         name = person.pop("id")

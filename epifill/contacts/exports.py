@@ -60,6 +60,7 @@ class Exports:
         Returns:
             A node for each person, named by ID, with the attributes of `people_frame`. An edge
             for each link, with its `weight` (for `Contacts`, the seconds in contact) and `times`.
+            A warning names what a graph cannot hold, such as outages.
 
         Example:
             >>> import epifill

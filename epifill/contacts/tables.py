@@ -28,13 +28,26 @@ def people_table(roster: Roster) -> pl.DataFrame:
     return pl.DataFrame({"id": _ids(roster), "group": groups, **flags})
 
 
+def further_tables(data: Dataset) -> dict[str, pl.DataFrame]:
+    """The outages that are still to fill and the locations, if any, by their part of an upload."""
+    found = {}
+    if not isinstance(data, Network):
+        if data.outages and not data.outages.filled and len(data.outages.people):
+            found["outages"] = outages_table(data.outages, data.roster, data.clock)
+        if data.locations and len(data.locations.visits):
+            found["locations"] = locations_table(data.locations, data.roster, data.clock)
+    return found
+
+
 def outages_table(outages: Outages, roster: Roster, clock: Clock) -> pl.DataFrame:
-    """The known spans with their first and last step; or, with none, the suspects."""
+    """The known spans with their first and last step, and then the suspects, with no times."""
+    suspects = pl.DataFrame({"id": _ids(roster).gather(outages.suspects)})
     if len(outages.spans) == 0:
-        return pl.DataFrame({"id": _ids(roster).gather(outages.suspects)})
+        return suspects
     person, start, end = outages.spans.T
     times = {"start": times_of(start, clock), "end": times_of(end - 1, clock)}
-    return pl.DataFrame({"id": _ids(roster).gather(person)} | times)
+    known = pl.DataFrame({"id": _ids(roster).gather(person)} | times)
+    return pl.concat([known, suspects], how="diagonal")
 
 
 def locations_table(locations: Locations, roster: Roster, clock: Clock) -> pl.DataFrame:

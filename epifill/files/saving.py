@@ -51,12 +51,7 @@ def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
 
 def _tables(data: Dataset) -> dict[str, pl.DataFrame]:
     found = {"contacts": tables.contacts_table(data), "people": tables.people_table(data.roster)}
-    if isinstance(data, Contacts):
-        if data.outages and not data.outages.filled and len(data.outages.people):
-            found["outages"] = tables.outages_table(data.outages, data.roster, data.clock)
-        if data.locations and len(data.locations.visits):
-            found["locations"] = tables.locations_table(data.locations, data.roster, data.clock)
-    return found
+    return found | tables.further_tables(data)
 
 
 def _write(table: pl.DataFrame, path: Path, suffix: str) -> None:
@@ -105,7 +100,4 @@ def _losses(data: Dataset, options: dict[str, Any]) -> list[str]:
         )
     if data.side is not None:
         losses.append("The backbone's side information was not written; a .json.gz file keeps it.")
-    outages = data.outages if isinstance(data, Contacts) else None
-    if outages and not outages.filled and len(outages.spans) and len(outages.suspects):
-        losses.append("The known outages were written, but not the list of suspect people.")
     return losses

@@ -45,6 +45,13 @@ def people_text(roster: Roster, form: Format = "tsv") -> bytes:
     return _written(table, form, header=True)
 
 
+def further_text(table: pl.DataFrame, form: Format = "tsv") -> bytes:
+    """Outages or locations, with a header."""
+    is_guarded = form == "csv"
+    columns = (guarded(c) if is_guarded and c.dtype == pl.String else c for c in table)
+    return _written({column.name: column for column in columns}, form, header=True)
+
+
 def guarded(texts: pl.Series) -> pl.Series:
     """With an apostrophe before what a spreadsheet would run as a formula."""
     return texts.str.replace(r"^([=+\-@])", "'$1")

@@ -1,5 +1,6 @@
 """Losing the times at which contacts happened."""
 
+from dataclasses import replace
 from typing import Literal
 
 from numpy.random import Generator
@@ -17,6 +18,7 @@ class Aggregate(Loss):
     """
 
     op: Literal["aggregate"] = "aggregate"
+    can_follow_a_backbone = True
 
     def apply(self, data: Dataset, rng: Generator) -> Network:
-        return aggregated(data)
+        return replace(aggregated(data), side=data.side)

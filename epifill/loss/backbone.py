@@ -12,6 +12,7 @@ from epifill.base.errors import InputError
 from epifill.contacts.clock import distinct_steps
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable
+from epifill.contacts.knowledge import people_with_holes
 from epifill.contacts.side_information import SideInformation
 from epifill.contacts.temporal import Contacts
 from epifill.files.backbone_file import size_in_full
@@ -25,7 +26,7 @@ class Backbone(Loss):
 
     In a spec: `"op": "backbone"`. Everyone stays on the roster. The numbers are the side
     information from which the backbone methods rebuild a record. A backbone still names people and
-    their closest contacts, so it is not anonymous.
+    their closest contacts, so it is not anonymous. Outages must be filled first.
 
     Source: Presigny et al., Physical Review E 103, 052304 (2021).
     """
@@ -60,6 +61,11 @@ class Backbone(Loss):
     def check(self, data: Dataset) -> None:
         if len(temporal(data, "backbone")) == 0:
             raise InputError("There is no contact to take a backbone of.")
+        if people_with_holes(data):
+            raise InputError(
+                "A backbone cannot hold outages, and would pass the lost contacts off as time "
+                'without any. Fill them first, with the step "reconstruct".'
+            )
         if self.filter != "tb":
             fitness.check_size(len(data.roster.present))
         if self.filter == "gst" and len(np.unique(data.roster.group[data.roster.present])) < 2:

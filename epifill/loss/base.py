@@ -21,6 +21,8 @@ class Loss(Spec):
     op: str
     # The paper that a report cites for it, if any.
     source: ClassVar[str] = ""
+    # A backbone's side information sums up the links that it dropped, so few losses can follow it.
+    can_follow_a_backbone: ClassVar[bool] = False
     _spared: Spared = PrivateAttr(Spared())
 
     def sparing(self, epidemic: Epidemic) -> Self:

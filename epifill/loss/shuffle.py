@@ -21,13 +21,14 @@ class Shuffle(Loss):
 
     In a spec: `"op": "shuffle"`. The people and the number of links stay the same. Models that draw
     new timelines do not keep the total contact time. Outages, locations and side information are
-    dropped.
+    dropped, with a warning.
 
     Source: Génois et al., Nature Communications 6, 8860 (2015).
     """
 
     source = GENOIS_2015
     op: Literal["shuffle"] = "shuffle"
+    can_follow_a_backbone = True
     model: Literal["link", "time", "cm", "cm_time"] = Field(
         description="`link` deals the timelines out again among the links. `time` draws new "
         "timelines from the statistics of episodes and gaps. `cm` moves links, with "

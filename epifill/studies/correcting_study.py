@@ -21,6 +21,7 @@ from epifill.studies.planning.surrogate_draws import draw_surrogate, rehearse
 from epifill.studies.results import EpidemicResult
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.surrogates.outages.components import Factorisation
+from epifill.surrogates.unused import unused_by
 
 S = TypeVar("S", bound=CorrectingJob)
 
@@ -121,6 +122,7 @@ class CorrectingStudy(SeriesStudy[S]):
             points += found
             by_population.append((correction, found))
             warnings += correction.warnings(found)
+            warnings += unused_by(correction.builder.method, correction.whole)
         outcomes: list[Found] = [("observed", p.parameters, p.observed) for p in points]
         outcomes += [("corrected", p.parameters, p.corrected) for p in points]
         thresholds, noted = thresholds_of(outcomes)

@@ -217,7 +217,7 @@ class Correction:
 
     def warnings(self, points: list[EstimatePoint]) -> Iterator[str]:
         yield from self._assumed + self.builder.warnings
-        if not getattr(self.builder.method, "timelines", False):
+        if not any(getattr(self.builder.method, name, None) for name in ("timelines", "timeline")):
             yield from static_warnings(self.whole, self._points)
         observed = len(self.whole.roster.present)
         yield from self._gap.warnings

@@ -7,9 +7,10 @@ from typing import Any, ClassVar, Literal, cast
 from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Tree
-from epifill.base.errors import InputError
+from epifill.base.errors import InputError, counted
 from epifill.base.spec import DatasetId
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.knowledge import people_with_holes
 from epifill.contacts.static import Network
 from epifill.epidemics.calendar_warnings import static_warnings
 from epifill.epidemics.checks import check
@@ -134,6 +135,16 @@ class Simulation(SeriesStudy[SimulateSpec]):
             warnings.append(
                 f"{missing} unobserved people were left out, so the risk {effect}; "
                 'a job of kind "estimate" corrects for them.'
+            )
+        if off := people_with_holes(self.data):
+            warnings.append(
+                f"The outages of {counted(off, 'person', 'people')} were left empty, as time "
+                'without contact; a job of kind "estimate" fills them.'
+            )
+        if self.data.side is not None:
+            warnings.append(
+                'Only the links that the backbone kept were used; a job of kind "estimate" '
+                "rebuilds the rest from its side information."
             )
         result = SimulateResult(
             points=points,

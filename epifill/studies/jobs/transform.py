@@ -7,8 +7,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self, cast
 from pydantic import Field, model_validator
 
 from epifill.base.arrays import Tree
+from epifill.base.errors import InputError
 from epifill.base.spec import Spec, in_any_case
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.knowledge import LOCATIONS, dropped_by
 from epifill.contacts.population import Population, with_population
 from epifill.files.stored_form import content_hash
 from epifill.loss.base import Loss
@@ -23,6 +25,7 @@ from epifill.surrogates.auto import Auto
 from epifill.surrogates.missing_activity import NOBODY_TO_SCALE, activity_of, with_activity
 from epifill.surrogates.outages.components import Factorisation
 from epifill.surrogates.registry import AnyMethod
+from epifill.surrogates.unused import unused_by
 
 # Steps on up to this many contacts are rehearsed at submission, to refuse what would fail.
 _QUICK_TO_REHEARSE = 1_000_000
@@ -106,7 +109,7 @@ class Transformation(Study[TransformSpec]):
             if isinstance(step, Reconstruct):
                 step.method.fit(with_population(data, step.population)[0], self.aids)
                 break
-            step.check(data)
+            _check(step, data)
             if len(data) > _QUICK_TO_REHEARSE or number + 1 == len(self.spec.steps):
                 break
             data, _ = self._apply(number, step, data)
@@ -133,8 +136,9 @@ class Transformation(Study[TransformSpec]):
     def _apply(self, number: int, step: Step, data: Dataset) -> tuple[Dataset, list[str]]:
         seed = self.seed.at("step", number)
         if not isinstance(step, Reconstruct):
-            step.check(data)
-            return step.apply(data, seed.generator()), step.warnings(data)
+            _check(step, data)
+            left = step.apply(data, seed.generator())
+            return left, step.warnings(data) + dropped_by(f'The step "{step.op}"', data, left)
         whole, warnings = with_population(data, step.population)
         activity = activity_of(step.population)
         builder = with_activity(step.method.fit(whole, self.aids), whole.roster, activity)
@@ -142,4 +146,16 @@ class Transformation(Study[TransformSpec]):
         surrogate = draw_surrogate(builder, seed)
         if builder.learning:
             self._factorisation = builder.learning.describe()
-        return surrogate, warnings + builder.warnings
+        warnings += builder.warnings + unused_by(builder.method, whole)
+        return surrogate, warnings + dropped_by(
+            'The step "reconstruct"', whole, surrogate, [LOCATIONS]
+        )
+
+
+def _check(step: Loss, data: Dataset) -> None:
+    if data.side is not None and not step.can_follow_a_backbone:
+        raise InputError(
+            f'The step "{step.op}" cannot follow a backbone, whose side information would no '
+            'longer fit. Put it before "backbone", or rebuild a record first with "reconstruct".'
+        )
+    step.check(data)

@@ -75,7 +75,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
     @cached_property
     def truth(self) -> Dataset:
         """Its own outages are forgotten: a method that filled them would be marked down for it."""
-        data, none = self._prepared, np.zeros(0, np.int64)
+        data, none = replace(self._prepared, side=None), np.zeros(0, np.int64)
         if isinstance(data, Contacts) and _has_holes(data):
             return replace(data, outages=Outages(none, none))
         return data
