@@ -33,6 +33,9 @@ CORRECTED = {
         # Outages had no interval, and a backbone did not say why it has none.
         ("stand-ins", r"/points/\d+/intervals: None|/warnings/0:"),
         ("backbone(, tb)?", r"/warnings/0:"),
+        # Nothing held down the unobserved parts of a fit, or bounded what it added to a group.
+        ("j?ntf", r"/points/\d+/(corrected|reconstruction)/"),
+        ("ntf", r"/factorisation/(fit|core_consistency|components)"),
     ],
 }
 

@@ -56,6 +56,15 @@ def test_the_objective_is_the_dense_one_never_rises_and_ignores_masked_values(jo
     assert error == pytest.approx(np.sqrt(squared / (seen * contacts**2).sum()))
 
 
+def test_a_restraint_weighs_the_model_under_the_mask():
+    contacts, places, off, _ = planted()
+    (tensor,) = tensors(contacts, places, off, False)
+    found = cp.factorise([tensor._replace(restraint=0.1)], 3, np.random.default_rng(1))
+    unknown = off[:, None, :] | off[None, :, :]
+    squares = np.where(unknown, 0.1 * dense(found) ** 2, (contacts - dense(found)) ** 2)
+    assert found.objectives[-1] == pytest.approx(squares.sum())
+
+
 def test_core_consistency_is_the_dense_one():
     contacts, places, off, _ = planted()
     contacts = contacts + (np.random.default_rng(2).random(contacts.shape) < 0.05)

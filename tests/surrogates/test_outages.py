@@ -105,7 +105,8 @@ def test_contacts_are_added_only_where_data_are_missing(school, method):
     assert all(off[[i, j], t].any() for t, i, j in contacts(filled) - contacts(data))
 
 
-def test_ntf_adds_what_its_fit_expects_under_the_mask(school):
+def test_ntf_adds_what_its_fit_expects_under_the_mask_if_groups_lack_more(school, monkeypatch):
+    monkeypatch.setattr(CoarseRecord, "shortfall", np.full((4, 2), 1e6))
     data = rebinned(masked(school), 45)
     builder = NTF(rank=4, restarts=1).fit(data)
     fit = builder.learning.run(np.random.default_rng(0))

@@ -1,21 +1,28 @@
 """A record as tensors on coarse steps, and the way back to its own resolution."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
-from epifill.base.arrays import Bools, Ints, offsets_of, positions_within
+from epifill.base.arrays import Bools, Floats, Ints, offsets_of, positions_within
+from epifill.contacts.outages import Outages
 from epifill.contacts.rebinning import rebinned
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.outages.factorisation import Tensor, masked
+from epifill.surrogates.outages.shortfall import shortfall_by_group
+
+# People with no outage are a yardstick if they have this many contacts, or this share of all.
+_YARDSTICK_CONTACTS, _YARDSTICK_SHARE = 100, 0.05
 
 
 class CoarseRecord:
     """A record with every `factor` steps merged, and nights and other breaks cut out.
 
     Row k of its tensors is the person `people[k]`. `contacts` has rows of (row, row, step), and
-    `off` marks, row by step, where contacts are unknown.
+    `off` marks, row by step, where contacts are unknown. `has_yardstick` says that enough was
+    recorded by people who were surely on to tell a loss from an ordinary silence.
     """
 
     def __init__(self, data: Contacts, factor: int, people: Ints) -> None:
@@ -26,7 +33,34 @@ class CoarseRecord:
         steps, first, second = self.coarse.records()
         columns = self._row[first], self._row[second], self.coarse.clock.to_active(steps)
         self.contacts = np.column_stack(columns)
-        self.off = self._silent_steps_of_the_incomplete()
+        self.groups = data.roster.group[people]
+        ends, steps = self.contacts[:, :2], self.contacts[:, 2:]
+        self._doubtful = self._in_outages(self.coarse.outages)
+        self.off = self._doubtful.copy()
+        self.off[ends, steps] = False
+        sound = ~self._doubtful[ends, steps].any(axis=1)
+        enough = min(_YARDSTICK_CONTACTS, _YARDSTICK_SHARE * len(ends))
+        self.has_yardstick = bool(np.sum(sound) >= enough)
+
+    @cached_property
+    def shortfall(self) -> Floats:
+        """How many coarse contacts each group lacks, inside it and with other groups.
+
+        With no yardstick, only the steps that lie wholly in a stated outage can count as lost.
+        """
+        doubtful, outages = self._doubtful, self._data.outages
+        if outages is not None and not self.has_yardstick:
+            person, start, end = outages.spans.T
+            inner = np.column_stack([person, -(-start // self._factor), end // self._factor])
+            doubtful = self._in_outages(replace(outages, spans=inner, suspects=person[:0]))
+        return shortfall_by_group(self.contacts, self.groups, doubtful)
+
+    @cached_property
+    def on_record_share(self) -> float:
+        """The share of the tensor that is not masked, among people and steps that ever are on."""
+        on = ~self.off
+        on = on[on.any(axis=1)][:, on.any(axis=0)]
+        return float((on.mean(axis=0) ** 2).mean())
 
     def contact_tensor(self) -> Tensor:
         entries = np.r_[self.contacts, self.contacts[:, [1, 0, 2]]]
@@ -68,9 +102,9 @@ class CoarseRecord:
         )
         return replace(filled, outages=data.outages and replace(data.outages, filled=True))
 
-    def _silent_steps_of_the_incomplete(self) -> Bools:
-        """Row by step: True where a person may have been off and has no contact on record."""
-        clock, outages = self.coarse.clock, self.coarse.outages
+    def _in_outages(self, outages: Outages | None) -> Bools:
+        """Row by step: True where a person may have been off, by outages given in coarse steps."""
+        clock = self.coarse.clock
         off = np.zeros((len(self.people), clock.active_steps), bool)
         off[~self._data.roster.observed[self.people]] = True
         if outages is not None and not outages.filled:
@@ -81,6 +115,4 @@ class CoarseRecord:
                 outages.spans[:, 0], np.searchsorted(steps, outages.spans[:, 1:]), strict=True
             ):
                 off[row, start:end] = True
-        for side in (0, 1):
-            off[self.contacts[:, side], self.contacts[:, 2]] = False
         return off

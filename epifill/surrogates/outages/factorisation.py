@@ -28,7 +28,8 @@ class Tensor(NamedTuple):
     """A sparse tensor with `values` at `entries`, which are rows of (row, column, step).
 
     `rows_off` and `columns_off` list the (index, step) slices that are unknown, and hold no entry.
-    `weight` multiplies the tensor's squared error in a joint fit.
+    `weight` multiplies the tensor's squared error in a joint fit. `restraint` is the weight of the
+    model's squares in the unknown slices, which at 0 may grow without limit.
     """
 
     shape: tuple[int, int, int]
@@ -37,6 +38,7 @@ class Tensor(NamedTuple):
     rows_off: Ints
     columns_off: Ints
     weight: float
+    restraint: float = 0.0
 
 
 def masked(
@@ -97,7 +99,7 @@ def factorise(
 
 
 def relative_error(tensor: Tensor, a: Floats, b: Floats, c: Floats) -> float:
-    grams, targets = _equations(tensor._replace(weight=1.0), 2, a, b, c, 0.0)
+    grams, targets = _equations(tensor._replace(weight=1.0, restraint=0.0), 2, a, b, c, 0.0)
     total = float((tensor.values**2).sum())
     squared = total + np.einsum("kr,krs,ks->", c, grams, c) - 2 * (targets * c).sum()
     return float(np.sqrt(max(squared, 0) / total))
@@ -137,6 +139,9 @@ def _equations(
             _step_grams(others[0], others[0], offs[1 - mode], steps) * c[:, :, None] * c[:, None, :]
         )
         grams = _without_own_steps(by_step, offs[mode], tensor.shape[mode])
+    if tensor.restraint:
+        unmasked = (others[0].T @ others[0]) * (others[1].T @ others[1])
+        grams = (1 - tensor.restraint) * grams + tensor.restraint * unmasked
     targets = _matricised_product(
         tensor.entries, tensor.values, mode, others[0], others[1], tensor.shape[mode]
     )
