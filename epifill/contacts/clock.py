@@ -1,6 +1,6 @@
 """The time grid of a record, and the periods in which contacts can happen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -61,6 +61,19 @@ class Clock:
 
     def is_active(self, steps: Ints) -> Bools:
         return np.searchsorted(self.periods.ravel(), steps, side="right") % 2 == 1
+
+    def including(self, steps: Ints) -> Self:
+        """This clock, but active at these steps too, and in any short silence beside them."""
+        outside = steps[~self.is_active(steps)]
+        if len(outside) == 0:
+            return self
+        new = self.around(outside, self.origin, self.resolution).periods
+        both = np.r_[self.periods, new]
+        order = np.argsort(both[:, 0])
+        starts, ends, is_new = both[order, 0], np.maximum.accumulate(both[order, 1]), order >= len(self.periods)
+        gaps = (starts[1:] - ends[:-1]) * self.resolution
+        apart = gaps > DEFAULT_MIN_BREAK * (is_new[1:] | is_new[:-1])
+        return replace(self, periods=np.column_stack([starts[np.r_[True, apart]], ends[np.r_[apart, True]]]))
 
     def to_active(self, steps: Ints) -> Ints:
         """Steps of active periods, renumbered with the breaks cut out."""

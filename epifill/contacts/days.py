@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.units import DAY, HOUR, MINUTE
 from epifill.contacts.clock import Clock
-from epifill.contacts.silences import holes_of
+from epifill.contacts.silences import possible_holes
 from epifill.contacts.temporal import Contacts
 
 _BIN = 5 * MINUTE
@@ -31,8 +31,8 @@ _DAYS_BETWEEN_WAVES = 5
 _MISSED_SHARE = 0.25
 # The share of contacts at either end of a day that is too small to say when it begins or ends.
 _EARLY_SHARE = 0.005
-_UNIX_TIMES = (3e8, 4.1e9)  # the years 1979 to 2099; smaller times count from a study's start
-_EPOCH_WEEKDAY = 3  # 1 January 1970 was a Thursday
+UNIX_TIMES = (3e8, 4.1e9)  # the years 1979 to 2099; smaller times count from a study's start
+EPOCH_WEEKDAY = 3  # 1 January 1970 was a Thursday
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ def _meets_at_night(times: Floats, profile: Floats, days: int, step: float) -> b
 
 def _share_off(data: Contacts, day_starts: Floats) -> Floats:
     """For each day, the share of the observed with an outage in it."""
-    person, begin, end = holes_of(data).T
+    person, begin, end = possible_holes(data).T
     begin, end = begin * data.clock.resolution, end * data.clock.resolution
     off = [len(np.unique(person[(begin < at + DAY) & (end > at)])) for at in day_starts]
     return np.array(off) / len(data.roster.present)
@@ -179,7 +179,7 @@ def _has_a_weekend(numbers: Ints, middle: float) -> bool:
     """
     if len(numbers) > 5 and (numbers[5:] - numbers[:-5] == 5).any():
         return True
-    if not _UNIX_TIMES[0] < middle < _UNIX_TIMES[1]:
+    if not UNIX_TIMES[0] < middle < UNIX_TIMES[1]:
         return False
     dates = {int((middle + shift) // DAY) for shift in (-6 * HOUR, 4 * HOUR)}
-    return all(((numbers + date + _EPOCH_WEEKDAY) % 7 >= 5).any() for date in dates)
+    return all(((numbers + date + EPOCH_WEEKDAY) % 7 >= 5).any() for date in dates)

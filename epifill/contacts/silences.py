@@ -71,12 +71,8 @@ def long_silences(data: Contacts) -> Silences:
     return Silences(spans, share * during)
 
 
-def holes_of(data: Contacts) -> Ints:
-    """The gaps to fill, as rows of (person, first step, end step).
-
-    They are the stated outages of observed people, and the long silences of those who were listed
-    as having outages at unknown times.
-    """
+def possible_holes(data: Contacts) -> Ints:
+    """The stated outages that are still to be filled, and every long silence of a suspect."""
     if data.outages is None or data.outages.filled:
         return np.zeros((0, 3), np.int64)
     outages = data.outages.among(data.roster.observed)

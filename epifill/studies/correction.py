@@ -11,7 +11,7 @@ from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.participation import implied_missing_seconds
 from epifill.contacts.population import Population, with_population
-from epifill.contacts.silences import holes_of
+from epifill.contacts.holes import has_outages
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.calendar_warnings import static_warnings
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
@@ -186,8 +186,7 @@ class Correction:
     @property
     def has_gaps(self) -> bool:
         whole = self.whole
-        has_holes = isinstance(whole, Contacts) and len(holes_of(whole)) > 0
-        return has_holes or len(whole.roster.missing) > 0 or not self.builder.method.fills_in_people
+        return has_outages(whole) or len(whole.roster.missing) > 0 or not self.builder.method.fills_in_people
 
     def sums(self, collected: Collected, ks: Sequence[int]) -> tuple[Floats, Evidence]:
         """The sums of these points, the policies at one setting, and how sure they are."""

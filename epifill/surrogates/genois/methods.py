@@ -15,7 +15,7 @@ from epifill.base.arrays import Bools, Ints
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.roster import Roster
-from epifill.contacts.silences import holes_of
+from epifill.contacts.holes import has_outages
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method
@@ -68,7 +68,7 @@ class GenoisMethod(Method):
             return data.completed_with(links.take(np.argsort(~inside, kind="stable")), timelines)
 
         unfilled = f"{self.name} leaves the outages empty; auto fills them."
-        return Builder(self, build, [unfilled] if len(holes_of(data)) else [])
+        return Builder(self, build, [unfilled] if has_outages(data) else [])
 
 
 class Zero(GenoisMethod):

@@ -18,7 +18,8 @@ from epifill.surrogates.papers import GENOIS_2015
 from epifill.surrogates.transplant.donors import Donors
 from epifill.surrogates.transplant.individuality import stay_chances
 from epifill.surrogates.transplant.mixing import mixed
-from epifill.surrogates.transplant.stand_ins import StandIns
+from epifill.surrogates.transplant.outage_fill import OutageFill
+from epifill.contacts.holes import Holes, has_outages
 
 
 class Transplant(Method):
@@ -45,13 +46,14 @@ class Transplant(Method):
     def fit(self, data: Dataset, aids: Aids = NO_AIDS) -> Builder:
         if data.duration is None:
             raise InputError("transplant needs contact times; for a survey, use the method auto.")
-        if isinstance(data, Contacts) and len((stand_ins := StandIns(data)).holes):
+        if isinstance(data, Contacts) and has_outages(data):
+            outages = OutageFill(Holes(data))
 
             def fill_both(rng: Generator) -> Dataset:
-                filled = stand_ins.fill(rng)
+                filled = outages.fill(rng)
                 return self.fit(filled).build(rng) if len(data.roster.missing) else filled
 
-            return Builder(self, fill_both, _warnings(data.roster) + stand_ins.warnings())
+            return Builder(self, fill_both, _warnings(data.roster))
         roster = data.roster
         donors = Donors(roster, data.links, data.weights)
         if self.mix is None:

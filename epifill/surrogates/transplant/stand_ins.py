@@ -1,13 +1,11 @@
-"""Filling outages: whoever is off gets the contacts of a similar person who is on at the time."""
-
-from dataclasses import replace
+"""Stand-ins: whoever is off gets the contacts of a similar person who is on at the time."""
 
 import numpy as np
 from numpy.random import Generator
 
 from epifill.base.arrays import Ints
 from epifill.base.compiled import kernel
-from epifill.contacts.silences import GroupActivity, holes_of
+from epifill.contacts.silences import GroupActivity
 from epifill.contacts.temporal import Contacts
 
 # Someone who is off copies the first of their candidates who is on. The first is matched by
@@ -18,51 +16,30 @@ _FROM_ANY_GROUP = 3
 _RANK_SPREAD = 0.1
 # A person's activity counts as known if they were on for this share of their group's contacts.
 _LEAST_WITNESSED = 0.05
-# With more than this share of the sensors off at once, the result warns.
-_MOST_OFF_TOGETHER = 0.75
 _FIRST_CAPACITY = 1024
 _NOBODY = -1
 
 
 class StandIns:
-    """Fills a record's `holes`: rows of (person, first step, end step) with the sensor off."""
+    """`holes` and `records` have rows of (person, first step, end step) and (step, pair)."""
 
-    def __init__(self, data: Contacts) -> None:
-        self._data, self.holes = data, holes_of(data)
-        if len(self.holes) == 0:
-            return
+    def __init__(self, data: Contacts, holes: Ints, records: Ints) -> None:
+        self._data, self._records = data, records
         activity, people = GroupActivity(data), len(data.roster)
-        missed = np.bincount(self.holes[:, 0], activity.during(self.holes), people)
+        missed = np.bincount(holes[:, 0], activity.during(holes), people)
         witnessed = np.maximum(activity.in_all() - missed, 0)
         self._is_known = witnessed > _LEAST_WITNESSED * activity.in_all()
         self._rates = activity.own / np.maximum(witnessed, 1)
-        self._has_holes = np.bincount(self.holes[:, 0], minlength=people) > 0
-        steps, first, second = data.records()
-        self._records = np.column_stack([steps, first, second])[np.argsort(steps, kind="stable")]
+        self._has_holes = np.bincount(holes[:, 0], minlength=people) > 0
         changes = [
-            np.column_stack([self.holes[:, [k, 0]], np.full(len(self.holes), sign)])
+            np.column_stack([holes[:, [k, 0]], np.full(len(holes), sign)])
             for k, sign in ((1, 1), (2, -1))
         ]
         both = np.concatenate(changes)
         self._changes = both[np.argsort(both[:, 0], kind="stable")]
 
-    def warnings(self) -> list[str]:
-        most_off = self._changes[:, 2].cumsum().max() / len(self._data.roster.present)
-        if most_off <= _MOST_OFF_TOGETHER:
-            return []
-        return [
-            f"At times {min(most_off, 1):.0%} of the sensors were off together. Few people could "
-            "then stand in for the others, so contacts are still missing."
-        ]
-
-    def fill(self, rng: Generator) -> Contacts:
-        data = self._data
-        if len(self.holes) == 0 or data.outages is None:
-            return data
-        added = _copies(self._records, self._changes, *self._candidates(rng))
-        steps, first, second = np.r_[self._records, added].T
-        filled = Contacts.from_records(data.roster, data.clock, steps, first, second)
-        return replace(filled, outages=replace(data.outages, filled=True))
+    def copies(self, rng: Generator) -> Ints:
+        return _copies(self._records, self._changes, *self._candidates(rng))
 
     def _candidates(self, rng: Generator) -> tuple[Ints, Ints]:
         """For each person, stand-ins in order of preference, and a witness (see `_copies`)."""

@@ -1,6 +1,6 @@
 """Which gaps get an interval, and what the result says of those that do not."""
 
-from epifill.contacts.silences import holes_of
+from epifill.contacts.holes import has_outages
 from epifill.contacts.temporal import Contacts
 from epifill.studies.uncertainty.gaps.base import Filling, GapError
 from epifill.studies.uncertainty.gaps.outages import outage_error
@@ -23,6 +23,6 @@ def gap_error(filling: Filling, *, is_wanted: bool) -> GapError:
         return survey_error(filling, method, is_wanted=is_wanted)
     if not method.fills_in_people:
         return GapError([_BACKBONE if isinstance(method, BackboneMethod) else _UNKNOWN])
-    if isinstance(whole, Contacts) and len(holes_of(whole)):
+    if isinstance(whole, Contacts) and has_outages(whole):
         return outage_error(filling, whole, is_wanted=is_wanted)
     return GapError([])

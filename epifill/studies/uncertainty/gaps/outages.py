@@ -18,7 +18,7 @@ from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.links import pair_keys, split_keys
 from epifill.contacts.outages import Outages, merged
 from epifill.contacts.roster import Roster
-from epifill.contacts.silences import holes_of
+from epifill.contacts.holes import Holes
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import BASIC_R0, WITH_INTERVALS, Intervals
@@ -57,7 +57,7 @@ _COVERED = (
 
 
 def outage_error(filling: Filling, whole: Contacts, *, is_wanted: bool) -> GapError:
-    holes, roster = merged(holes_of(whole)), whole.roster
+    holes, roster = Holes(whole).spans, whole.roster
     if _share_in_the_dark(holes, roster) > _MOST_IN_THE_DARK:
         return GapError([_TOGETHER], swamps_the_rest=True)
     if whole.outages is not None and roster.observed[whole.outages.suspects].any():

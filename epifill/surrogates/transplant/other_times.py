@@ -1,0 +1,117 @@
+"""Filling a hole with what the same people did at another time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.units import HOUR
+from epifill.contacts.holes import Holes
+
+_DAYS_TRIED, _DAYS_WEIGHED = 6, 64
+_HOURS_TRIED = 8
+# How far someone who takes over a link may rank from its owner, as a share of the group.
+_RANK_SPREAD = 0.2
+import os
+_PARTS = int(os.environ.get("PARTS", 2))
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """Each pair takes its contacts from the first of these shifts in time at which both were on.
+
+    With `active_only`, a time at which nobody met tells nothing.
+    """
+
+    holes: Holes
+    steps: Ints
+    active_only: bool = False
+
+    def serve(self, rows: Ints, before: int | None = None) -> Bools:
+        """Whether one of the shifts, or of the first few, serves each row of (step, pair)."""
+        clock, sensors = self.holes.data.clock, self.holes.sensors
+        served = np.zeros(len(rows), bool)
+        for shift in self.steps[:before]:
+            left = np.flatnonzero(~served)
+            steps, first, second = rows[left].T
+            steps = steps + shift
+            known = clock.is_active(steps) if self.active_only else (steps >= 0) & (steps < clock.steps)
+            served[left] = known & sensors.is_on(first, steps) & sensors.is_on(second, steps)
+        return served
+
+
+class OtherTimes:
+    """A new day does not repeat an old one. So a copied link stays with its pair only as far as
+    they met at other times too, and otherwise moves to similar members of the same groups.
+
+    `records` has the contacts as rows of (step, pair), sorted by `order` from those of the data.
+    """
+
+    def __init__(self, holes: Holes, records: Ints, order: Ints) -> None:
+        self._holes, self._records = holes, records
+        data, grid = holes.data, holes.grid
+        link = np.repeat(np.arange(len(data.links)), data.weights)
+        self._link, self._stays = link[order], _stay_chances(holes, link)[order]
+        days = np.flatnonzero(holes.expected.is_open & (holes.expected.seen.sum(axis=(0, 2)) > 0))
+        self._days = days[:: -(-len(days) // _DAYS_WEIGHED) or 1]
+        edges = np.column_stack([grid.day_edges[self._days], grid.day_edges[self._days + 1]])
+        self._on = (1 - holes.sensors.share_off(edges.ravel())[:, ::2]) * np.diff(edges).T
+
+    @property
+    def persistence(self) -> float:
+        """The share of the contact that would stay with its pair."""
+        return float(self._stays.mean())
+
+    def other_days(self, day: int, off: Floats, rng: Generator) -> Shifts:
+        """In random order, those first on which the people who are `off` were on for longest."""
+        weight = (off @ self._on) * (self._days != day)
+        turns = rng.exponential(size=len(weight))[weight > 0] / weight[weight > 0]
+        days = self._days[weight > 0][np.argsort(turns)[:_DAYS_TRIED]]
+        return Shifts(self._holes, np.rint((days - day) * self._holes.grid.day).astype(np.int64))
+
+    def other_hours(self, rng: Generator) -> Shifts:
+        hour = max(round(HOUR / self._holes.data.clock.resolution), 1)
+        hours = np.r_[1 : _HOURS_TRIED + 1, -_HOURS_TRIED:0]
+        return Shifts(self._holes, rng.permuted(hours) * hour, active_only=True)
+
+    def copies(self, shifts: Shifts, day: int, off: Floats, rng: Generator) -> Ints:
+        """Rows of (step, pair) in the holes of this day."""
+        sensors, found = self._holes.sensors, [np.zeros((0, 3), np.int64)]
+        for turn, shift in enumerate(shifts.steps):
+            bounds = self._holes.grid.day_edges[day : day + 2] + shift
+            source = np.arange(*np.searchsorted(self._records[:, 0], bounds))
+            rows = self._records[source] - np.array([shift, 0, 0])
+            wanted = sensors.misses(rows)
+            wanted[wanted] = ~shifts.serve(rows[wanted], turn)
+            rows, source = rows[wanted], source[wanted]
+            if len(rows):
+                links, link = np.unique(self._link[source], return_inverse=True)
+                moved = np.column_stack([rows[:, 0], self._heirs(off, rng)[rows[:, 1:]]])
+                moves = rng.random(len(links))[link] >= self._stays[source]
+                found.append(np.where((moves & sensors.misses(moved))[:, None], moved, rows))
+        return np.concatenate(found)
+
+    def _heirs(self, off: Floats, rng: Generator) -> Ints:
+        """A permutation. Each person's heir is of their group, as long off, and about as active."""
+        roster, activity = self._holes.data.roster, self._holes.expected.activity
+        kind = (roster.group * 3 + np.rint(off * 2).astype(int))[roster.present]
+        rank = np.argsort(np.argsort(activity[roster.present])) / len(kind)
+        order = np.lexsort((rank + rng.normal(0, _RANK_SPREAD, len(kind)), kind))
+        people, kind = roster.present[order], kind[order]
+        is_last = np.diff(kind, append=-1) != 0
+        following = np.where(is_last, np.searchsorted(kind, kind), np.arange(len(kind)) + 1)
+        heirs = np.arange(len(roster))
+        heirs[people] = people[following]
+        return heirs
+
+
+def _stay_chances(holes: Holes, link: Ints) -> Floats:
+    """For each contact: its link's contacts outside this half day, over those inside, up to 1."""
+    data, grid = holes.data, holes.grid
+    slot = grid.slot_of(data.timelines.steps)
+    profile = np.bincount(slot % grid.slots, minlength=grid.slots).cumsum()
+    half = slot // grid.slots * 2 + (profile > profile[-1] / 2)[slot % grid.slots] * (_PARTS - 1)
+    starts = np.flatnonzero((np.diff(link, prepend=-1) != 0) | (np.diff(half, prepend=-1) != 0))
+    inside = np.diff(starts, append=len(link))
+    return np.repeat(np.minimum(data.weights[link[starts]] / inside - 1, 1), inside)
