@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.arrays import Bools, Floats, Ints, offsets_of
 from epifill.contacts.links import pair_keys, split_keys
-from epifill.contacts.outages import is_on
 from epifill.contacts.roster import Roster
 
 
@@ -26,9 +25,11 @@ class Sensors:
         self.roster, self.holes = roster, holes
         self.sizes = roster.group_sizes(roster.present)
         self.has_holes = np.bincount(holes[:, 0], minlength=len(roster)) > 0
+        self._bounds = pair_keys(holes[:, :1], holes[:, 1:]).ravel()
+        self._so_far = np.repeat(offsets_of(holes[:, 2] - holes[:, 1]), 2)[:-1]
         ones, no_cuts = np.ones(len(roster)), np.zeros(1, np.int64)
-        self.by_group = self.stretches(roster.group, ones, no_cuts)
-        self._keys = pair_keys(self.by_group.owner, self.by_group.start)
+        self._by_group = self.stretches(roster.group, ones, no_cuts)
+        self._keys = pair_keys(self._by_group.owner, self._by_group.start)
         self._in_all = self.stretches(np.zeros(len(roster), np.int64), ones, no_cuts)
 
     def stretches(self, owner: Ints, weight: Floats, cuts: Ints) -> Stretches:
@@ -46,7 +47,7 @@ class Sensors:
 
     def is_on(self, people: Ints, steps: Ints) -> Bools:
         on, ask = np.ones(len(people), bool), self.has_holes[people]
-        on[ask] = is_on(self.holes, people[ask], steps[ask])
+        on[ask] = np.searchsorted(self._bounds, pair_keys(people[ask], steps[ask]), 'right') % 2 == 0
         return on
 
     def misses(self, rows: Ints) -> Bools:
@@ -57,7 +58,7 @@ class Sensors:
         """How many members of each person's group are on at their step."""
         group = self.roster.group[people]
         stretch = np.searchsorted(self._keys, pair_keys(group, steps), "right") - 1
-        return self.sizes[group] - self.by_group.off[stretch]
+        return self.sizes[group] - self._by_group.off[stretch]
 
     def share_on(self, steps: Ints) -> Floats:
         """Of all the sensors."""
@@ -67,11 +68,9 @@ class Sensors:
     def share_off(self, edges: Ints) -> Floats:
         """By person, the share of the steps between each edge and the next in which they are off."""
         people = np.flatnonzero(self.has_holes)
-        bounds = pair_keys(self.holes[:, :1], self.holes[:, 1:]).ravel()
-        so_far = np.repeat(np.r_[0, (self.holes[:, 2] - self.holes[:, 1]).cumsum()], 2)[:-1]
         asked = pair_keys(people[:, None], edges)
-        passed = np.searchsorted(bounds, asked, "right")
-        steps_off = so_far[passed] + (passed % 2) * (asked - bounds[passed - 1])
+        passed = np.searchsorted(self._bounds, asked, "right")
+        steps_off = self._so_far[passed] + (passed % 2) * (asked - self._bounds[passed - 1])
         shares = np.zeros((len(self.roster), len(edges) - 1))
         shares[people] = np.diff(steps_off) / np.maximum(np.diff(edges), 1)
         return shares

@@ -121,7 +121,7 @@ class CorrectingStudy(SeriesStudy[S]):
                     point.parameters["population"] = float(len(correction.whole.roster))
             points += found
             by_population.append((correction, found))
-            warnings += correction.warnings(found)
+            warnings += correction.warnings(collected, found)
             warnings += unused_by(correction.builder.method, correction.whole)
         outcomes: list[Found] = [("observed", p.parameters, p.observed) for p in points]
         outcomes += [("corrected", p.parameters, p.corrected) for p in points]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from pydantic import BaseModel, Field
 
-from epifill.base.arrays import Floats, Tree
+from epifill.base.arrays import Floats, Ints, Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.participation import implied_missing_seconds
@@ -19,6 +19,7 @@ from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
 from epifill.epidemics.policy_runs import folds_of
 from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
+from epifill.studies.outage_account import GroupFilling, OutageAccount
 from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.uncertainty import intervals, sampling
@@ -38,6 +39,7 @@ _RESAMPLES = 48
 _REFERENCE_SURROGATES = 24
 _FEW_OBSERVED, _FEW_SURROGATES = 30, 10
 _SURROGATES_A_DAY = 4
+_SURROGATES_ACCOUNTED = 20
 _RUNS_FOR_ONE_IN_A_RESAMPLE, _RUNS_A_RESAMPLE, _SIS_RUNS_A_RESAMPLE = 25, (100, 2000), 4
 
 
@@ -62,6 +64,9 @@ class Reconstruction(BaseModel):
     added_links: float = Field(description="Mean over the surrogates.")
     added_contact_seconds: float = Field(description="Mean over the surrogates.")
     implied_contact_seconds: float | None = Field(description="If only people are missing.")
+    outages: list[GroupFilling] | None = Field(
+        default=None, description="For each group with outages: contacts added and expected."
+    )
 
 
 class EstimatePoint(BaseModel):
@@ -122,7 +127,7 @@ class Correction:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
         surrogates = min(spec.surrogates, spec.runs)
         draw = self._surrogates(self.builder)
-        yield Series(name, whole, points, spec.runs, surrogates, draw, share_a_beta=True)
+        yield Series(name, whole, points, spec.runs, surrogates, self._accounted(draw), share_a_beta=True)
         each = _runs_a_resample(spec)
         points = changed(points, details=[])
         if self._has_few_surrogates:
@@ -161,6 +166,7 @@ class Correction:
             activities = self._activities.result(collected, place) if self._activities else None
             days = self._days.result(collected, place) if self._days else None
         links, seconds = np.mean([r["added"] for r in collected.reports[self._name]], axis=0)
+        counts = self._counts_in_holes(collected)
         found = self._intervals(collected, k)
         found = self._gap.intervals(
             collected, k, corrected, found and intervals.stretched_to(found, corrected)
@@ -180,6 +186,7 @@ class Correction:
                 implied_contact_seconds=implied_missing_seconds(self.whole, self._activity)
                 if self.builder.method.fills_in_people
                 else None,
+                outages=self._account.by_group(counts) if self._account and counts else None,
             ),
         )
 
@@ -214,12 +221,14 @@ class Correction:
             "interval nor the back-test can show it."
         ]
 
-    def warnings(self, points: list[EstimatePoint]) -> Iterator[str]:
+    def warnings(self, collected: Collected, points: list[EstimatePoint]) -> Iterator[str]:
         yield from self._assumed + self.builder.warnings
         if not any(getattr(self.builder.method, name, None) for name in ("timelines", "timeline")):
             yield from static_warnings(self.whole, self._points)
         observed = len(self.whole.roster.present)
         yield from self._gap.warnings
+        if self._account and (counts := self._counts_in_holes(collected)):
+            yield from self._account.warnings(counts)
         if not self.has_gaps:
             yield (
                 "Nobody is missing, so nothing was corrected. Give `population`, "
@@ -254,6 +263,22 @@ class Correction:
     @cached_property
     def _sampling(self) -> sampling.Sampling:
         return sampling.Sampling.of(self.whole)
+
+    @cached_property
+    def _account(self) -> OutageAccount | None:
+        return OutageAccount.of(self.whole)
+
+    def _counts_in_holes(self, collected: Collected) -> list[Ints]:
+        return [one["in holes"] for one in collected.reports[self._name] if "in holes" in one]
+
+    def _accounted(self, draw: Draw) -> Draw:
+        def with_its_count(k: int) -> tuple[Dataset | None, Tree]:
+            drawn, report = draw(k)
+            if drawn is not None and k < _SURROGATES_ACCOUNTED and self._account:
+                report["in holes"] = self._account.count(drawn)
+            return drawn, report
+
+        return with_its_count
 
     def _centre(self, collected: Collected) -> str:
         """The series on which intervals are centred: many surrogates of the least biased method."""

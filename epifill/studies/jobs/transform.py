@@ -16,6 +16,7 @@ from epifill.files.stored_form import content_hash
 from epifill.loss.base import Loss
 from epifill.loss.registry import Losses
 from epifill.studies.base_specs import BaseJob
+from epifill.studies.outage_account import GroupFilling, OutageAccount
 from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.study import Finished, Study
 from epifill.studies.planning.surrogate_draws import draw_surrogate
@@ -64,6 +65,9 @@ class TransformResult(BaseResult):
     kind: Literal["transform"] = "transform"
     dataset: str = Field(description="The ID of the new dataset.")
     factorisation: Factorisation | None = Field(description="Of `ntf` and `jntf`.")
+    outages: list[GroupFilling] | None = Field(
+        default=None, description="If outages were filled: contacts added and expected, by group."
+    )
 
     def outcomes(self) -> Iterator[LabelledOutcome]:
         yield LabelledOutcome({"dataset": self.dataset}, None)
@@ -97,6 +101,7 @@ class Transformation(Study[TransformSpec]):
 
     spec_type = TransformSpec
     _factorisation: Factorisation | None = None
+    _outages: list[GroupFilling] | None = None
 
     def populations(self) -> list[Population]:
         return [
@@ -128,6 +133,7 @@ class Transformation(Study[TransformSpec]):
         result = TransformResult(
             dataset=content_hash(data),
             factorisation=self._factorisation,
+            outages=self._outages,
             warnings=warnings,
             provenance=self.provenance(),
         )
@@ -146,6 +152,10 @@ class Transformation(Study[TransformSpec]):
         surrogate = draw_surrogate(builder, seed)
         if builder.learning:
             self._factorisation = builder.learning.describe()
+        if account := OutageAccount.of(whole):
+            counts = [account.count(surrogate)]
+            self._outages = account.by_group(counts)
+            warnings += account.warnings(counts)
         warnings += builder.warnings + unused_by(builder.method, whole)
         return surrogate, warnings + dropped_by(
             'The step "reconstruct"', whole, surrogate, [LOCATIONS]

@@ -26,9 +26,10 @@ class Transplant(Method):
     """Fill in missing people and outages with copies of observed people's real timelines.
 
     In a spec: `"transplant"`. Each unobserved person takes after an observed member of the same
-    group, and whoever's sensor is off gets the contacts of someone similar who is on. Heavy links,
-    daily rhythm, individual activity and small cliques carry over. It assumes that participation is
-    random within each group: if the sociable were keener to take part, the estimate is biased.
+    group, and whoever's sensor is off gets the contacts of someone similar who is on, or their own
+    from another day. Heavy links, daily rhythm, individual activity and small cliques carry over.
+    It assumes that participation is random within each group: if the sociable were keener to take
+    part, the estimate is biased.
 
     Source: epifill's own method (docs/transplant.md), for the problem posed by Génois et al.,
     Nature Communications 6, 8860 (2015).

@@ -5,16 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.arrays import Bools, Floats, Ints, offsets_of
 from epifill.base.units import HOUR
 from epifill.contacts.holes import Holes
+from epifill.contacts.temporal import Contacts
 
 _DAYS_TRIED, _DAYS_WEIGHED = 6, 64
 _HOURS_TRIED = 8
-# How far someone who takes over a link may rank from its owner, as a share of the group.
-_RANK_SPREAD = 0.2
-import os
-_PARTS = int(os.environ.get("PARTS", 2))
 
 
 @dataclass(frozen=True)
@@ -37,13 +34,14 @@ class Shifts:
             steps, first, second = rows[left].T
             steps = steps + shift
             known = clock.is_active(steps) if self.active_only else (steps >= 0) & (steps < clock.steps)
+            steps = np.maximum(steps, 0)
             served[left] = known & sensors.is_on(first, steps) & sensors.is_on(second, steps)
         return served
 
 
 class OtherTimes:
     """A new day does not repeat an old one. So a copied link stays with its pair only as far as
-    they met at other times too, and otherwise moves to similar members of the same groups.
+    they met at other times too, and otherwise passes to a friend of a friend of one of the two.
 
     `records` has the contacts as rows of (step, pair), sorted by `order` from those of the data.
     """
@@ -53,10 +51,12 @@ class OtherTimes:
         data, grid = holes.data, holes.grid
         link = np.repeat(np.arange(len(data.links)), data.weights)
         self._link, self._stays = link[order], _stay_chances(holes, link)[order]
+        self._friends = _Friends(data)
         days = np.flatnonzero(holes.expected.is_open & (holes.expected.seen.sum(axis=(0, 2)) > 0))
         self._days = days[:: -(-len(days) // _DAYS_WEIGHED) or 1]
         edges = np.column_stack([grid.day_edges[self._days], grid.day_edges[self._days + 1]])
         self._on = (1 - holes.sensors.share_off(edges.ravel())[:, ::2]) * np.diff(edges).T
+        self.knows: Bools = self._on.sum(axis=1) >= grid.day  # people with a day of their own
 
     @property
     def persistence(self) -> float:
@@ -75,7 +75,7 @@ class OtherTimes:
         hours = np.r_[1 : _HOURS_TRIED + 1, -_HOURS_TRIED:0]
         return Shifts(self._holes, rng.permuted(hours) * hour, active_only=True)
 
-    def copies(self, shifts: Shifts, day: int, off: Floats, rng: Generator) -> Ints:
+    def copies(self, shifts: Shifts, day: int, rng: Generator) -> Ints:
         """Rows of (step, pair) in the holes of this day."""
         sensors, found = self._holes.sensors, [np.zeros((0, 3), np.int64)]
         for turn, shift in enumerate(shifts.steps):
@@ -84,26 +84,44 @@ class OtherTimes:
             rows = self._records[source] - np.array([shift, 0, 0])
             wanted = sensors.misses(rows)
             wanted[wanted] = ~shifts.serve(rows[wanted], turn)
-            rows, source = rows[wanted], source[wanted]
-            if len(rows):
-                links, link = np.unique(self._link[source], return_inverse=True)
-                moved = np.column_stack([rows[:, 0], self._heirs(off, rng)[rows[:, 1:]]])
-                moves = rng.random(len(links))[link] >= self._stays[source]
-                found.append(np.where((moves & sensors.misses(moved))[:, None], moved, rows))
+            found.append(self._moved(rows[wanted], source[wanted], rng))
         return np.concatenate(found)
 
-    def _heirs(self, off: Floats, rng: Generator) -> Ints:
-        """A permutation. Each person's heir is of their group, as long off, and about as active."""
-        roster, activity = self._holes.data.roster, self._holes.expected.activity
-        kind = (roster.group * 3 + np.rint(off * 2).astype(int))[roster.present]
-        rank = np.argsort(np.argsort(activity[roster.present])) / len(kind)
-        order = np.lexsort((rank + rng.normal(0, _RANK_SPREAD, len(kind)), kind))
-        people, kind = roster.present[order], kind[order]
-        is_last = np.diff(kind, append=-1) != 0
-        following = np.where(is_last, np.searchsorted(kind, kind), np.arange(len(kind)) + 1)
-        heirs = np.arange(len(roster))
-        heirs[people] = people[following]
-        return heirs
+    def _moved(self, rows: Ints, source: Ints, rng: Generator) -> Ints:
+        """One end of a link moves: either, if the contact then still lies in a hole."""
+        links, link = np.unique(self._link[source], return_inverse=True)
+        pairs = self._holes.data.links.take(links)
+        ends = rng.permuted(np.column_stack([pairs.first, pairs.second]), axis=1)
+        friends, moved = self._friends.of(self._friends.of(ends, rng), rng), rows.copy()
+        moves = np.flatnonzero(rng.random(len(links))[link] >= self._stays[source])
+        for end in (0, 1):
+            new = np.column_stack([rows[moves, 0], ends[link[moves], end], friends[link[moves], 1 - end]])
+            fits = (new[:, 1] != new[:, 2]) & self._holes.sensors.misses(new)
+            moved[moves[fits]], moves = new[fits], moves[~fits]
+        return moved
+
+
+class _Friends:
+    """Draws a member of someone's group, in proportion to their contact with them.
+
+    Such a step leaves everyone's share of the contact as it was, and stays inside households and
+    other circles that are not given as groups.
+    """
+
+    def __init__(self, data: Contacts) -> None:
+        inner, everyone = data.links.within(data.roster.group), np.arange(len(data.roster))
+        first, second = data.links.first[inner], data.links.second[inner]
+        # Whoever met nobody of their group is their own friend.
+        alone = np.setdiff1d(everyone, np.r_[first, second])
+        owners = np.r_[first, second, alone]
+        weights = np.r_[np.tile(data.weights[inner], 2), np.ones_like(alone)]
+        order = np.argsort(owners, kind="stable")
+        self._friends, self._so_far = np.r_[second, first, alone][order], weights[order].cumsum()
+        self._offsets = offsets_of(np.bincount(owners, weights).astype(np.int64))
+
+    def of(self, people: Ints, rng: Generator) -> Ints:
+        contact = rng.integers(self._offsets[people], self._offsets[people + 1])
+        return self._friends[np.searchsorted(self._so_far, contact, "right")]
 
 
 def _stay_chances(holes: Holes, link: Ints) -> Floats:
@@ -111,7 +129,7 @@ def _stay_chances(holes: Holes, link: Ints) -> Floats:
     data, grid = holes.data, holes.grid
     slot = grid.slot_of(data.timelines.steps)
     profile = np.bincount(slot % grid.slots, minlength=grid.slots).cumsum()
-    half = slot // grid.slots * 2 + (profile > profile[-1] / 2)[slot % grid.slots] * (_PARTS - 1)
+    half = slot // grid.slots * 2 + (profile > profile[-1] / 2)[slot % grid.slots]
     starts = np.flatnonzero((np.diff(link, prepend=-1) != 0) | (np.diff(half, prepend=-1) != 0))
     inside = np.diff(starts, append=len(link))
     return np.repeat(np.minimum(data.weights[link[starts]] / inside - 1, 1), inside)

@@ -13,14 +13,13 @@ from epifill.surrogates.transplant.like_groups import copies_of_like_groups
 from epifill.surrogates.transplant.other_times import OtherTimes
 from epifill.surrogates.transplant.stand_ins import StandIns
 
-import os
 # With less than this share of their group on, people's own other days are the better source.
-_DIM = float(os.environ.get("DIM", .5))
+_DIM = 0.5
 # With less than this share on, or fewer people than this, nobody in the group can stand in.
 _DARK, _FEWEST_STAND_INS = 0.25, 2
 # Where this much of the contact is between pairs that meet again, as in households, a stand-in's
 # partners are the wrong people, and own days are the better source for everyone.
-_PERSISTENT = float(os.environ.get("PERS", .9))
+_PERSISTENT = 0.85
 # Sources are drawn again, at most this often, until so much of a day's expected loss is made up.
 _ROUNDS, _CLOSE_ENOUGH = 4, 0.97
 
@@ -108,9 +107,9 @@ class OutageFill:
         times, edges = self._other_times, self._holes.grid.day_edges[day : day + 2]
         off = self._sensors.share_off(edges)[:, 0]
         days = times.other_days(day, off, rng)
-        own = times.copies(days, day, off, rng)
+        own = times.copies(days, day, rng)
         if self._own_days_for_all:
-            found = [own, stand_ins[~days.serve(stand_ins)]]
+            found = [own, stand_ins[~times.knows[stand_ins[:, 1:]].all(axis=1) & ~days.serve(stand_ins)]]
         else:
             replaced = self._lacks_stand_ins(stand_ins, _DIM) & days.serve(stand_ins)
             found = [own[self._lacks_stand_ins(own, _DIM)], stand_ins[~replaced]]
@@ -121,7 +120,7 @@ class OutageFill:
             records = self._records[slice(*np.searchsorted(self._records[:, 0], edges))]
             share_on = expected.seen[:, day].mean(axis=1)
             alike = copies_of_like_groups(self._data.roster, needy, share_on, records, rng)
-            hours = times.copies(times.other_hours(rng), day, off, rng)
+            hours = times.copies(times.other_hours(rng), day, rng)
             rest = np.r_[alike[~self._is_down(alike)], hours[self._is_down(hours) | (len(alike) == 0)]]
             found.append(rest[self._lacks_stand_ins(rest, _DARK) & ~days.serve(rest)])
         return found

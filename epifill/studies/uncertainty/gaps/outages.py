@@ -47,8 +47,8 @@ _GUESSED = (
     "guessed from silences. Give each a start and an end."
 )
 _TOGETHER = (
-    "There is no interval: most of a group's sensors were off together, so that nobody like them "
-    "could stand in. The estimate may be far off, and no back-test covers that."
+    "There is no interval or back-test: most of a group's sensors were off together, so its holes "
+    "were filled from other days or groups, and nothing shows how unusual the lost time was."
 )
 _COVERED = (
     "The interval covers the error of filling the outages, if they struck at random within each "
