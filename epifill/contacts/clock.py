@@ -70,10 +70,16 @@ class Clock:
         new = self.around(outside, self.origin, self.resolution).periods
         both = np.r_[self.periods, new]
         order = np.argsort(both[:, 0])
-        starts, ends, is_new = both[order, 0], np.maximum.accumulate(both[order, 1]), order >= len(self.periods)
+        starts, ends, is_new = (
+            both[order, 0],
+            np.maximum.accumulate(both[order, 1]),
+            order >= len(self.periods),
+        )
         gaps = (starts[1:] - ends[:-1]) * self.resolution
         apart = gaps > DEFAULT_MIN_BREAK * (is_new[1:] | is_new[:-1])
-        return replace(self, periods=np.column_stack([starts[np.r_[True, apart]], ends[np.r_[apart, True]]]))
+        return replace(
+            self, periods=np.column_stack([starts[np.r_[True, apart]], ends[np.r_[apart, True]]])
+        )
 
     def to_active(self, steps: Ints) -> Ints:
         """Steps of active periods, renumbered with the breaks cut out."""

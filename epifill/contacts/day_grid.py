@@ -35,7 +35,10 @@ class DayGrid:
     def of(cls, data: Contacts) -> Self:
         clock = data.clock
         recorded = RecordedDays.of(data) if len(data) and clock.resolution < DAY else None
-        cut, day = recorded.cut / clock.resolution if recorded else 0, max(DAY / clock.resolution, 1)
+        cut, day = (
+            recorded.cut / clock.resolution if recorded else 0,
+            max(DAY / clock.resolution, 1),
+        )
         days = math.ceil((clock.steps - cut) / day)
         slots = min(_SLOTS_A_DAY, int(day), _MOST_CELLS // (days * len(data.roster.group_names)))
         return cls(cut, day, days, max(slots, 1), clock.steps, recorded)

@@ -63,7 +63,7 @@ class ExpectedLoss:
         return self.by_slot.sum(axis=2)
 
     def _activities(self) -> Floats:
-        """Each person's contacts, over those of an average member of the group while both are on."""
+        """Each person's contacts, over an average group member's while that person is on."""
         roster, holes = self._data.roster, self._sensors.holes
         steps, first, second = self._data.records()
         people, steps = np.r_[first, second], np.tile(steps, 2)
@@ -89,7 +89,9 @@ class ExpectedLoss:
             (between * groups + one) * (days * slots) + slot,
             ((groups + other.astype(np.int64)) * (days * slots) + slot)[between],
         ]
-        return np.bincount(cells, minlength=2 * groups * days * slots).reshape(2, *self._shape) * 1.0
+        return (
+            np.bincount(cells, minlength=2 * groups * days * slots).reshape(2, *self._shape) * 1.0
+        )
 
     def _pairs(self) -> _Pairs:
         """Each pair is weighted by the activities of its two people."""
@@ -105,7 +107,7 @@ class ExpectedLoss:
         within_seen = ((total - off) ** 2 - (squares - squares_off)) / 2 * length
         cell = owner * (len(edges) - 1) + self._grid.slot_of(start)
 
-        def table(*kinds: Floats) -> Floats:
+        def table(*kinds: Floats | Ints) -> Floats:
             sums = np.array([np.bincount(cell, kind, np.prod(self._shape)) for kind in kinds])
             return np.where(sums > 1e-6, sums, 0).reshape(2, *self._shape)  # the rest is rounding
 
@@ -121,7 +123,10 @@ class ExpectedLoss:
         # A group that was never seen is taken to have as much contact a head as the others.
         a_head = _ratio(self._sensors.sizes[:, None, None] * 1.0, _by_group(pairs.full))
         for _ in range(3):
-            seen, prior = _by_group(rhythm * pairs.seen), _PRIOR_SHARE * _by_group(rhythm * pairs.full)
+            seen, prior = (
+                _by_group(rhythm * pairs.seen),
+                _PRIOR_SHARE * _by_group(rhythm * pairs.full),
+            )
             pooled = a_head * _ratio(_by_kind(counts), _by_kind(a_head * seen))
             level = _ratio(_by_group(counts) + prior * pooled, seen + prior)
             witnessed = (level * pairs.seen).sum(axis=(0, 1))
@@ -139,7 +144,7 @@ class ExpectedLoss:
         weight *= np.diff(edges).reshape(shown.shape) / (self._grid.day / self._grid.slots)
         is_active = _ratio(np.diff(np.interp(edges, periods, so_far)), np.diff(edges) * 1.0)
         is_active = is_active.reshape(shown.shape)
-        self._find_open_days(shown, weight, exists, is_active.any(axis=1))
+        self._find_open_days(shown, weight, exists, is_active.max(axis=1) > 0)
         weight *= self.is_open[:, None]
         typical = np.tile(_ratio((shown * weight).sum(axis=0), weight.sum(axis=0)), (len(shown), 1))
         # Hours that no day shows count as average ones, if they lie within the usual day.

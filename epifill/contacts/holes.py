@@ -9,9 +9,9 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.day_grid import DayGrid
 from epifill.contacts.expected_loss import ExpectedLoss
 from epifill.contacts.links import pair_keys, split_keys
-from epifill.contacts.silences import LONG_SILENCE
 from epifill.contacts.outages import merged
 from epifill.contacts.sensors import Sensors
+from epifill.contacts.silences import LONG_SILENCE
 from epifill.contacts.suspects import excess_silences
 from epifill.contacts.temporal import Contacts
 
@@ -27,15 +27,21 @@ class Holes:
         self.data = data
         self.spans: Ints = np.zeros((0, 3), np.int64)
         self.suspects: Ints = np.zeros(0, np.int64)
-        self.contradicted = self.suspects
+        self.contradicted: Ints = np.zeros(0, np.int64)
         if data.outages is None or data.outages.filled:
             return
         outages = data.outages.among(data.roster.observed)
         self.suspects = outages.suspects
-        stated = merged(np.column_stack([outages.spans[:, 0], np.minimum(outages.spans[:, 1:], data.clock.steps)]))
+        stated = merged(
+            np.column_stack(
+                [outages.spans[:, 0], np.minimum(outages.spans[:, 1:], data.clock.steps)]
+            )
+        )
         self.spans, self.contradicted = _where_silent(stated, data)
         if len(self.suspects):
-            guessed = excess_silences(data, Sensors(data.roster, self.spans), self.suspects, self.grid)
+            guessed = excess_silences(
+                data, Sensors(data.roster, self.spans), self.suspects, self.grid
+            )
             self.spans = merged(np.r_[self.spans, guessed])
 
     def __len__(self) -> int:

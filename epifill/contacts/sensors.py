@@ -47,7 +47,9 @@ class Sensors:
 
     def is_on(self, people: Ints, steps: Ints) -> Bools:
         on, ask = np.ones(len(people), bool), self.has_holes[people]
-        on[ask] = np.searchsorted(self._bounds, pair_keys(people[ask], steps[ask]), 'right') % 2 == 0
+        on[ask] = (
+            np.searchsorted(self._bounds, pair_keys(people[ask], steps[ask]), "right") % 2 == 0
+        )
         return on
 
     def misses(self, rows: Ints) -> Bools:
@@ -66,7 +68,7 @@ class Sensors:
         return 1 - self._in_all.off[stretch] / len(self.roster.present)
 
     def share_off(self, edges: Ints) -> Floats:
-        """By person, the share of the steps between each edge and the next in which they are off."""
+        """By person, the share of the steps from each edge to the next in which they are off."""
         people = np.flatnonzero(self.has_holes)
         asked = pair_keys(people[:, None], edges)
         passed = np.searchsorted(self._bounds, asked, "right")

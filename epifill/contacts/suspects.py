@@ -83,4 +83,4 @@ def _without_noise(excess: Floats, stands_out: Bools, busy: Ints) -> Floats:
     if stands_out.all():
         return excess
     rest = np.average(excess[~stands_out], weights=busy[~stands_out])
-    return np.where(stands_out, excess, max(rest, 0))
+    return np.where(stands_out, excess, np.maximum(rest, 0))

@@ -149,8 +149,8 @@ class MaskTimes(Loss):
             return np.column_stack([np.full(len(starts), person), starts, ends]).astype(np.int64)
         if self.pattern == "dying":
             reach = min(count - 1, length - count)
-            start = length - count + rng.integers(-reach, reach + 1)
-            return np.array([[person, start, length]], np.int64)
+            death = length - count + rng.integers(-reach, reach + 1)
+            return np.array([[person, death, length]], np.int64)
         start = 0 if self.pattern == "first" else rng.integers(length - count + 1)
         return np.array([[person, start, start + count]], np.int64)
 

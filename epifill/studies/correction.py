@@ -9,10 +9,9 @@ from pydantic import BaseModel, Field
 from epifill.base.arrays import Floats, Ints, Tree
 from epifill.base.seeds import Seed
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.holes import has_outages
 from epifill.contacts.participation import implied_missing_seconds
 from epifill.contacts.population import Population, with_population
-from epifill.contacts.holes import has_outages
-from epifill.contacts.temporal import Contacts
 from epifill.epidemics.calendar_warnings import static_warnings
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
@@ -127,7 +126,9 @@ class Correction:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
         surrogates = min(spec.surrogates, spec.runs)
         draw = self._surrogates(self.builder)
-        yield Series(name, whole, points, spec.runs, surrogates, self._accounted(draw), share_a_beta=True)
+        yield Series(
+            name, whole, points, spec.runs, surrogates, self._accounted(draw), share_a_beta=True
+        )
         each = _runs_a_resample(spec)
         points = changed(points, details=[])
         if self._has_few_surrogates:
@@ -193,7 +194,11 @@ class Correction:
     @property
     def has_gaps(self) -> bool:
         whole = self.whole
-        return has_outages(whole) or len(whole.roster.missing) > 0 or not self.builder.method.fills_in_people
+        return (
+            has_outages(whole)
+            or len(whole.roster.missing) > 0
+            or not self.builder.method.fills_in_people
+        )
 
     def sums(self, collected: Collected, ks: Sequence[int]) -> tuple[Floats, Evidence]:
         """The sums of these points, the policies at one setting, and how sure they are."""

@@ -53,13 +53,19 @@ class OutageAccount:
             sensors, links = self._holes.sensors, surrogate.links
             matter = links.among(self._data.roster.observed) & ~links.among(~sensors.has_holes)
             rows = np.column_stack(surrogate.keep_links(matter).records())
-            counts += np.bincount(self._holes.cells_of(*rows[sensors.misses(rows)].T), None, len(counts))
+            counts += np.bincount(
+                self._holes.cells_of(*rows[sensors.misses(rows)].T), None, len(counts)
+            )
         return counts.reshape(self._expected.shape)[self._groups]
 
     def by_group(self, counts: Sequence[Ints]) -> list[GroupFilling]:
         names, added = self._data.roster.group_names, np.mean(counts, axis=0).sum(axis=1)
         return [
-            GroupFilling(group=names[group], expected_contacts=round(self._expected[group].sum(), 1), added_contacts=count)
+            GroupFilling(
+                group=names[group],
+                expected_contacts=round(self._expected[group].sum(), 1),
+                added_contacts=count,
+            )
             for group, count in zip(self._groups, added, strict=True)
         ]
 
@@ -78,8 +84,11 @@ class OutageAccount:
     def _misses(self, added: Floats) -> Iterator[str]:
         roster, expected = self._data.roster, self._expected[self._groups]
         open_days = max(self._holes.expected.is_open.sum(), 1)
-        a_day = len(self._data) / open_days * self._holes.sensors.sizes / len(roster.present)
-        notable = np.maximum(_SHARE_OF_A_DAY * a_day[self._groups, None], _FEW_CONTACTS)
+        links, groups = self._data.links, len(roster.group_names)
+        ends = roster.group[np.r_[links.first, links.second]]
+        recorded = np.bincount(ends, np.tile(self._data.weights, 2), groups)[self._groups] / 2
+        a_day = (recorded + expected.sum(axis=1)) / open_days
+        notable = np.maximum(_SHARE_OF_A_DAY * a_day[:, None], _FEW_CONTACTS)
         empty = (expected >= notable) & (added < _EMPTY * expected)
         if len(self._data) == 0:
             yield "Holes were left empty: the record has no contact to fill them from."
@@ -120,9 +129,9 @@ class OutageAccount:
         if len(self._data) and expected.is_unknown.any():
             steps = np.diff(grid.slot_edges)[expected.is_unknown.ravel()].sum()
             yield (
-                f"For {spoken(steps * self._data.clock.resolution)} nearly all sensors were off, at "
-                "hours that no other day shows. That hole was left empty; if people met then, the "
-                "risk is too low."
+                f"For {spoken(steps * self._data.clock.resolution)} nearly all sensors were off, "
+                "at hours that no other day shows. That hole was left empty; if people met then, "
+                "the risk is too low."
             )
 
     def _about_suspects(self) -> Iterator[str]:
@@ -134,19 +143,21 @@ class OutageAccount:
         yardstick = f"the {len(others)} people with no outage"
         if len(others) < FEWEST_TO_COMPARE:
             yardstick = "their own best day, for lack of people with no outage"
+        people = counted(len(holes.suspects), "person", "people")
         yield (
-            f"Outages without times were given for {counted(len(holes.suspects), 'person', 'people')}. "
-            f"Their long silences were compared with {yardstick}, and the excess should hold about "
-            f"{max(guessed, 0):,.0f} contacts. Short outages cannot be found so: give times if you can."
+            f"Outages without times were given for {people}. Their long silences were compared "
+            f"with {yardstick}, and the excess should hold about {max(guessed, 0):,.0f} contacts. "
+            "Short outages cannot be found so: give times if you can."
         )
         if len(others) >= FEWEST_TO_COMPARE:
             theirs, usual = holes.expected.activity[holes.suspects], holes.expected.activity[others]
-            error = usual.std() * np.sqrt(1 / len(theirs) + 1 / len(usual))
-            if theirs.mean() < min(_LACKING * usual.mean(), usual.mean() - _SURELY * error):
+            share = theirs.mean() / usual.mean()
+            error = usual.std() / usual.mean() * np.sqrt(1 / len(theirs) + 1 / len(usual))
+            if share < min(_LACKING, 1 - _SURELY * error):
                 yield (
-                    f"Even outside those silences the suspects have only {theirs.mean() / usual.mean():.0%} "
-                    "of others' contact. If short outages are the cause, those holes were left "
-                    "empty and the risk is too low."
+                    f"Even outside those silences the suspects have only {share:.0%} of others' "
+                    "contact. If short outages are the cause, those holes were left empty and the "
+                    "risk is too low."
                 )
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import epifill
 from benchmarks.validation.fournet import known
-from epifill.contacts.outages import Outages
+from epifill.contacts.outages import Outages, merged
 from epifill.epidemics.outcome_measures import MEAN_SIZE
 from epifill.studies.uncertainty.gaps import outages
 from epifill.studies.uncertainty.intervals import widened
@@ -113,7 +113,7 @@ def test_sensors_that_fail_together_get_no_interval(school, off, population):
     spans = np.array([[person, 0, school.clock.steps // 2] for person in people])
     result = estimate(outages._with_outages(school, spans), population=population)
     assert result.points[0].intervals is None
-    assert says(result, "off together, so that nobody")
+    assert says(result, "off together, so its holes")
 
 
 def test_outages_that_are_listed_twice_count_once(school):
@@ -121,7 +121,7 @@ def test_outages_that_are_listed_twice_count_once(school):
     twice = replace(data, outages=Outages(np.tile(data.outages.spans, (2, 1))[::-1], NOBODY))
     assert estimate(twice).points[0].intervals is not None
     spans = np.array([[1, 5, 9], [0, 2, 4], [1, 0, 6], [1, 9, 10], [1, 12, 13]])
-    assert outages._merged(spans).tolist() == [[0, 2, 4], [1, 0, 10], [1, 12, 13]]
+    assert merged(spans).tolist() == [[0, 2, 4], [1, 0, 10], [1, 12, 13]]
 
 
 def test_guessed_outages_get_no_interval(school):

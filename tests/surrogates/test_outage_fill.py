@@ -16,17 +16,17 @@ from tests.support.records import assert_well_formed
 
 HOUR, DAY = 60, 1440  # in steps of a minute
 EPIDEMIC = {"beta": 1e-4, "mu": 4e-6}
-MONDAY = 1_700_438_400
+MONDAY = 1_700_470_800  # 9:00
 CLASS, EVERYONE = range(15), range(60)
 
 
-def record(days=range(5), origin=0, circle=15, absent=0.0, hours=(9, 16)):
+def record(days=range(5), origin=0, circle=15, absent=0.0):
     """Four classes of 15, which meet within circles. The first is twice as busy as the others."""
     rng, rows = np.random.default_rng(0), []
     for day in days:
         one = rng.choice(60, 3000, p=np.r_[np.full(15, 2), np.ones(45)] / 75)
         other = one - one % circle + (one + rng.integers(1, circle, 3000)) % circle
-        steps = day * DAY + rng.integers(hours[0] * HOUR, hours[1] * HOUR, 3000)
+        steps = day * DAY + rng.integers(7 * HOUR, size=3000)
         here = rng.random(60) >= absent
         rows.append(np.column_stack([steps, one, other])[here[one] & here[other]])
     steps, one, other = np.concatenate(rows).T
@@ -61,7 +61,7 @@ def by_day_and_class(data):
         (CLASS[1:], DAY, 4 * DAY),
         (range(45), DAY, 4 * DAY),
         (EVERYONE, DAY, 2 * DAY),
-        (EVERYONE, DAY + 12 * HOUR, 2 * DAY + 10 * HOUR),
+        (EVERYONE, DAY + 3 * HOUR, 2 * DAY + HOUR),
         (range(55), 2 * DAY, 9 * DAY),
     ],
 )
@@ -85,7 +85,7 @@ def test_a_group_that_was_never_on_takes_after_another():
 
 def test_a_one_day_record_is_filled_from_its_other_hours():
     whole = record(days=[0])
-    filled = fill(off(whole, EVERYONE, 11 * HOUR, 14 * HOUR + 30))
+    filled = fill(off(whole, EVERYONE, 2 * HOUR, 5 * HOUR + 30))
     assert len(filled) == pytest.approx(len(whole), rel=0.1)
 
 
@@ -118,19 +118,21 @@ def test_ordinary_absences_of_suspects_are_not_filled():
     lost, filled = len(whole) - len(data), fill(data)
     assert 0.6 * lost < len(filled) - len(data) < 1.6 * lost
     assert any("compared with the 30 people" in warning for warning in filled.warnings)
-    # To fill every long silence would add four times as much.
+    # On the untouched record they have no more silence than the others.
     assert len(fill(replace(whole, outages=data.outages))) - len(whole) < 0.6 * lost
 
 
 def test_suspects_with_short_outages_are_warned_of():
-    loss = epifill.MaskTimes(people_fraction=0.4, time_fraction=0.5, pattern="scattered", times="drop")
+    loss = epifill.MaskTimes(
+        people_fraction=0.4, time_fraction=0.5, pattern="scattered", times="drop"
+    )
     filled = fill(loss.apply(record(), np.random.default_rng(0)))
     assert any("Even outside those silences" in warning for warning in filled.warnings)
 
 
 def test_a_sensor_that_records_contacts_is_on_whatever_the_file_says():
     whole = record()
-    data = off(whole, CLASS, DAY + 13 * HOUR, 2 * DAY)
+    data = off(whole, CLASS, DAY + 4 * HOUR, 2 * DAY)
     by_date = Outages([[person, DAY, 2 * DAY] for person in CLASS], [])
     filled = fill(replace(data, outages=by_date))
     assert by_day_and_class(filled)[1, 0] == pytest.approx(by_day_and_class(whole)[1, 0], rel=0.15)
@@ -138,17 +140,26 @@ def test_a_sensor_that_records_contacts_is_on_whatever_the_file_says():
 
 
 def test_hours_that_no_day_shows_are_warned_of():
-    data = off(record([0, 1]), EVERYONE, 14 * HOUR, DAY)
+    data = off(record([0, 1]), EVERYONE, 5 * HOUR, 15 * HOUR)
     spans = np.r_[data.outages.spans, data.outages.spans + np.array([0, DAY, DAY])]
     data = replace(erased(data, merged(spans)), outages=Outages(spans, []))
     assert any("no other day shows" in warning for warning in fill(data).warnings)
 
 
-@pytest.mark.parametrize(("method", "fills"), [("auto", True), ("wst", False), ("w", False)])
+@pytest.mark.parametrize(("method", "fills"), [("auto", True), ("wt", False), ("w", False)])
 def test_a_result_gives_added_beside_expected_and_names_empty_holes(method, fills):
     whole = record()
     data = off(whole, CLASS[1:], DAY, 3 * DAY)
-    result = epifill.estimate(data, epidemic=EPIDEMIC, method=method, runs=20, surrogates=2, seed=0, backtest=False, sensitivity=False)
+    result = epifill.estimate(
+        data,
+        epidemic=EPIDEMIC,
+        method=method,
+        runs=20,
+        surrogates=2,
+        seed=0,
+        backtest=False,
+        sensitivity=False,
+    )
     (group,), lost = result.points[0].reconstruction.outages, len(whole) - len(data)
     assert (group.group, group.expected_contacts) == ("c0", pytest.approx(lost, rel=0.06))
     assert group.added_contacts == pytest.approx(lost * fills, rel=0.15)

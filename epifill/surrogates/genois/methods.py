@@ -14,8 +14,8 @@ from pydantic import Field
 from epifill.base.arrays import Bools, Ints
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable
-from epifill.contacts.roster import Roster
 from epifill.contacts.holes import has_outages
+from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
 from epifill.contacts.timelines import Timelines
 from epifill.surrogates.base import NO_AIDS, Aids, Builder, Method

@@ -20,7 +20,11 @@ def copies_of_like_groups(
     members, starts = roster.members(rng.permuted(roster.present))
     sizes, found = np.diff(starts), [np.zeros((0, 3), np.int64)]
     for group in needy:
-        weight = share_on**2 * (np.minimum(sizes, sizes[group]) / np.maximum(sizes, sizes[group])) ** _SIZE_PREFERENCE
+        weight = (
+            share_on**2
+            * (np.minimum(sizes, sizes[group]) / np.maximum(sizes, sizes[group]))
+            ** _SIZE_PREFERENCE
+        )
         weight[needy] = 0
         if not weight.any():
             continue

@@ -9,6 +9,7 @@ from pydantic import Field
 from epifill.base.errors import InputError, examples
 from epifill.base.spec import Fraction
 from epifill.contacts.dataset import Dataset
+from epifill.contacts.holes import Holes, has_outages
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
@@ -19,7 +20,6 @@ from epifill.surrogates.transplant.donors import Donors
 from epifill.surrogates.transplant.individuality import stay_chances
 from epifill.surrogates.transplant.mixing import mixed
 from epifill.surrogates.transplant.outage_fill import OutageFill
-from epifill.contacts.holes import Holes, has_outages
 
 
 class Transplant(Method):

@@ -33,7 +33,9 @@ class Shifts:
             left = np.flatnonzero(~served)
             steps, first, second = rows[left].T
             steps = steps + shift
-            known = clock.is_active(steps) if self.active_only else (steps >= 0) & (steps < clock.steps)
+            known = (
+                clock.is_active(steps) if self.active_only else (steps >= 0) & (steps < clock.steps)
+            )
             steps = np.maximum(steps, 0)
             served[left] = known & sensors.is_on(first, steps) & sensors.is_on(second, steps)
         return served
@@ -77,7 +79,7 @@ class OtherTimes:
 
     def copies(self, shifts: Shifts, day: int, rng: Generator) -> Ints:
         """Rows of (step, pair) in the holes of this day."""
-        sensors, found = self._holes.sensors, [np.zeros((0, 3), np.int64)]
+        sensors, found = self._holes.sensors, [self._records[:0]]
         for turn, shift in enumerate(shifts.steps):
             bounds = self._holes.grid.day_edges[day : day + 2] + shift
             source = np.arange(*np.searchsorted(self._records[:, 0], bounds))
@@ -95,7 +97,9 @@ class OtherTimes:
         friends, moved = self._friends.of(self._friends.of(ends, rng), rng), rows.copy()
         moves = np.flatnonzero(rng.random(len(links))[link] >= self._stays[source])
         for end in (0, 1):
-            new = np.column_stack([rows[moves, 0], ends[link[moves], end], friends[link[moves], 1 - end]])
+            new = np.column_stack(
+                [rows[moves, 0], ends[link[moves], end], friends[link[moves], 1 - end]]
+            )
             fits = (new[:, 1] != new[:, 2]) & self._holes.sensors.misses(new)
             moved[moves[fits]], moves = new[fits], moves[~fits]
         return moved

@@ -95,8 +95,10 @@ class OutageFill:
         copies = copies[~self._lacks_stand_ins(copies, _DARK)]
         day_of, days = grid.day_of(copies[:, 0]), np.flatnonzero(wanted.any(axis=0))
         found = [copies[~np.isin(day_of, days)]]
-        for day in days:
-            found += self._offer_on(day, copies[slice(*np.searchsorted(day_of, [day, day + 1]))], rng)
+        for day in days.tolist():
+            found += self._offer_on(
+                day, copies[slice(*np.searchsorted(day_of, [day, day + 1]))], rng
+            )
         offer = np.concatenate(found)
         # If nobody met although sensors were on, the place was closed.
         is_open = self._data.clock.is_active(offer[:, 0]) | self._is_down(offer)
@@ -109,7 +111,10 @@ class OutageFill:
         days = times.other_days(day, off, rng)
         own = times.copies(days, day, rng)
         if self._own_days_for_all:
-            found = [own, stand_ins[~times.knows[stand_ins[:, 1:]].all(axis=1) & ~days.serve(stand_ins)]]
+            found = [
+                own,
+                stand_ins[~times.knows[stand_ins[:, 1:]].all(axis=1) & ~days.serve(stand_ins)],
+            ]
         else:
             replaced = self._lacks_stand_ins(stand_ins, _DIM) & days.serve(stand_ins)
             found = [own[self._lacks_stand_ins(own, _DIM)], stand_ins[~replaced]]
@@ -121,7 +126,9 @@ class OutageFill:
             share_on = expected.seen[:, day].mean(axis=1)
             alike = copies_of_like_groups(self._data.roster, needy, share_on, records, rng)
             hours = times.copies(times.other_hours(rng), day, rng)
-            rest = np.r_[alike[~self._is_down(alike)], hours[self._is_down(hours) | (len(alike) == 0)]]
+            rest = np.r_[
+                alike[~self._is_down(alike)], hours[self._is_down(hours) | (len(alike) == 0)]
+            ]
             found.append(rest[self._lacks_stand_ins(rest, _DARK) & ~days.serve(rest)])
         return found
 

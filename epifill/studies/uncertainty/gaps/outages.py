@@ -15,10 +15,10 @@ from scipy.special import stdtrit
 
 from epifill.base.arrays import Ints, Tree
 from epifill.contacts.dataset import Dataset, temporal
+from epifill.contacts.holes import Holes
 from epifill.contacts.links import pair_keys, split_keys
 from epifill.contacts.outages import Outages, merged
 from epifill.contacts.roster import Roster
-from epifill.contacts.holes import Holes
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import BASIC_R0, WITH_INTERVALS, Intervals
