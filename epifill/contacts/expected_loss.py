@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epifill.base.arrays import Bools, Floats
+from epifill.base.arrays import Bools, Floats, Ints
 from epifill.contacts.day_grid import DayGrid
 from epifill.contacts.links import pair_keys
 from epifill.contacts.open_days import open_days

@@ -7,9 +7,9 @@ import numpy as np
 from epifill.base.arrays import Bools, Ints, positions_within
 from epifill.base.errors import InputError, counted
 from epifill.base.units import DAY
-from epifill.contacts.links import pair_keys, split_keys
+from epifill.contacts.links import pair_keys
 from epifill.contacts.outage_names import EVERYONE, GROUP_PREFIX
-from epifill.contacts.outages import Outages
+from epifill.contacts.outages import Outages, merged
 from epifill.contacts.temporal import Contacts
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.ids import coded
@@ -35,7 +35,7 @@ def outages_of(
     steps, timed = _steps(stretches, data), ~np.isnan(stretches.start)
     inside = steps[:, 1] > steps[:, 0]
     _note_outside(table, timed & ~inside, stretches, data, context)
-    spans = _merged(np.column_stack([person, steps[row]])[inside[row]])
+    spans = merged(np.column_stack([person, steps[row]])[inside[row]])
     outages = Outages(spans, np.unique(person[~timed[row]]))
     return outages if len(outages.people) else None
 
@@ -123,15 +123,3 @@ def _note_outside(
         f"{table.place(int(outside.argmax()))}. The record runs from its first contact to its "
         "last; if the study was longer, give `activity`."
     )
-
-
-def _merged(spans: Ints) -> Ints:
-    """In order, with each person's overlapping spans made one."""
-    if len(spans) == 0:
-        return spans
-    starts, ends = pair_keys(spans[:, :1], spans[:, 1:]).T
-    order = np.argsort(starts)
-    starts, reach = starts[order], np.maximum.accumulate(ends[order])
-    apart = starts[1:] >= reach[:-1]
-    person, start = split_keys(starts[np.r_[True, apart]])
-    return np.column_stack([person, start, split_keys(reach[np.r_[apart, True]])[1]])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from epifill.report.figures.sweeps import ShownPoint
+from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
 from epifill.report.wording import share
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
@@ -36,6 +37,15 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
             yield (
                 "Both have the R0 that was asked for. To reach it, the raw data need a beta "
                 f"{point.observed.beta / point.corrected.beta:.2g} times the corrected one."
+            )
+
+    def findings(self) -> Iterator[Paragraph]:
+        yield from super().findings()
+        if groups := self.result.points[0].reconstruction.outages:
+            yield Paragraph(
+                f"The holes should hold about {sum(g.expected_contacts for g in groups):,.0f} "
+                f"contacts, and {sum(g.added_contacts for g in groups):,.0f} were added.",
+                lead="Outages.",
             )
 
     def backtests(self) -> list[Backtest | None]:
