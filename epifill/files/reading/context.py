@@ -7,6 +7,7 @@ from epifill.files.limits import Limits
 from epifill.files.reading.options import ReadOptions
 
 TOO_MANY_BYTES = "The files unpack to too many bytes"
+_MOST_NOTES = 100
 
 
 class File(NamedTuple):
@@ -23,8 +24,14 @@ class Context:
     spent: dict[str, int] = field(default_factory=dict)
 
     def warn(self, warning: str) -> None:
-        if warning not in self.warnings and len(self.warnings) < 100:
+        if warning not in self.warnings and len(self.warnings) < _MOST_NOTES:
             self.warnings.append(warning)
+
+    def leave_unused(self, what: str, why: str) -> None:
+        """List a column, sheet, archive member or row that plays no part in the dataset."""
+        unused, entry = self.read_as.setdefault("unused", []), {"what": what, "why": why}
+        if entry not in unused and len(unused) < _MOST_NOTES:
+            unused.append(entry)
 
     def spend(self, limit: str, amount: int, what: str) -> None:
         """Count toward a limit that holds for all the files together."""
