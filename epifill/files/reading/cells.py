@@ -5,11 +5,17 @@ import re
 NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?")
 WHOLE = re.compile(r"[-+]?\d+([.,]0+)?")
 DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}"
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
+_WORD = r"[^\W\d_]{3,12}\.?"
+_DAY = r"\d\d?(?:\.|st|nd|rd|th|er)?"
+_CLOCK = r"\d{1,3}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?:\s?[ap]\.?\s?m\.?)?"
+# Only the outline of a date or a time of day; time_text.py reads it.
 MOMENT = re.compile(
-    rf"(?:{DATE}|\d{{8}}(?=T)|\d\d? {_MONTH} \d{{4}}|{_MONTH} \d\d?,? \d{{4}})([T ,_].*)?"
-    r"|\d{1,3}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?",
+    r"(?:[^\W\d_]{2,12}(?:-feira)?\.?,? )?"
+    rf"(?:(?:{DATE}|\d{{8}}(?=T|[_ -]\d\d:?\d\d:?\d\d)"
+    rf"|{_DAY}[ -](?:de |of )?{_WORD},?[ -](?:de )?\d{{4}}"
+    rf"|{_WORD} {_DAY},?(?: {_CLOCK}(?: \S+)?)? \d{{4}}|\d\d[a-z]{{3}}\d{{4}}(?=[: ]\d\d:)"
+    r"|\d{1,4}\. \d\d?\. \d{1,4}\.?)(?:[T\s,_:].*)?|\d{4}[年년].*"
+    rf"|{_CLOCK}(?:\s?[a-z]{{1,5}}|\s?[-+]\d\d:?\d\d|,? {DATE})?|\d\d?h\d\d(?:(?:m|min|:)\d\ds?)?)",
     re.IGNORECASE,
 )
 

@@ -22,6 +22,7 @@ class Context:
     warnings: list[str] = field(default_factory=list)
     read_as: dict[str, Any] = field(default_factory=dict)
     spent: dict[str, int] = field(default_factory=dict)
+    applied: set[str] = field(default_factory=set)  # options that found something to act on
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings and len(self.warnings) < _MOST_NOTES:
@@ -42,4 +43,4 @@ class Context:
         """For a further file, whose notes go under its own name. Options on layout do not apply."""
         options = self.options.model_copy(update={"delimiter": None, "sheet": None})
         notes = self.read_as.setdefault(part, {})
-        return Context(options, self.limits, self.warnings, notes, self.spent)
+        return Context(options, self.limits, self.warnings, notes, self.spent, self.applied)

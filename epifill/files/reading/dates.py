@@ -1,23 +1,30 @@
 """Dates and times of day as Unix seconds. Without a zone they are taken for UTC."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
-from epifill.base.arrays import Floats
+from epifill.base.arrays import Floats, Ints
 from epifill.base.units import DAY
-from epifill.files.reading.cells import MONTHS
 from epifill.files.reading.context import Context
 from epifill.files.reading.rows_by_role import Table
+from epifill.files.reading.time_text import parts_of_moments
+from epifill.files.reading.time_words import HOURS_AHEAD, MONTH_OF, WEEKDAY_OF, ZONE_PARTNERS
 
-_PATTERN = (
-    r"^(?:(?<a>\d{1,4})(?<mark>[-/. ])(?<b>\d\d?|[a-z]{3,9})[-/. ](?<c>\d{4}|\d\d?))?[t ,_]*"
-    r"(?:(?<hour>\d{1,3}):(?<minute>[0-5]\d)(?::(?<second>[0-6]\d(?:[.,]\d+)?))? ?(?<half>[ap]m)?)?"
-    r" ?(?<zone>z|utc|gmt|(?:utc|gmt)?(?<sign>[-+])(?<zone_hour>\d\d):?(?<zone_minute>\d\d)?)?$"
-)
 _NOT_A_DATE = "is not a date and time like the others, such as 2019-06-13 05:28:00."
 
 
-def seconds_of_dates(table: Table, role: str, context: Context) -> Floats:
+class Moments(NamedTuple):
+    """Seconds in UTC if the cells have a zone, and otherwise as the clock on the wall showed."""
+
+    seconds: Floats
+    has_date: bool
+    has_zone: bool
+    weekdays: Ints | None = None  # where these stand in place of a date
+
+
+def moments_of(table: Table, role: str, context: Context) -> Moments:
     distinct = table[role].unique(maintain_order=True)
     row_of = table[role].cast(pl.Enum(distinct)).to_physical().to_numpy()
 
@@ -25,17 +32,28 @@ def seconds_of_dates(table: Table, role: str, context: Context) -> Floats:
         if (flags := bad.fill_null(True).to_numpy()).any():
             table.refuse(flags[row_of], role, complaint)
 
-    parts = _tidied(distinct).str.extract_groups(_PATTERN).struct.unnest()
+    parts = _with_known_zones(parts_of_moments(distinct))
     has_date, has_zone = parts["a"].is_not_null(), parts["zone"].is_not_null()
     refuse_any(~has_date & parts["hour"].is_null(), _NOT_A_DATE)
     refuse_any(has_date != has_date[0], "has a date where others have none, or the reverse.")
     refuse_any(has_zone != has_zone[0], "has a time zone where others have none, or the reverse.")
+    refuse_any(
+        has_zone & parts["sign"].is_null() & parts["ahead"].is_null(),
+        "has a time zone that is not known. Write offsets such as +02:00, or take the zones "
+        "off and give `timezone`.",
+    )
     seconds = _seconds_into_day(parts)
     if not has_date[0]:
         context.read_as.setdefault("times", "times of day")
-        return seconds.to_numpy()[row_of]
+        weekdays = None
+        if parts["weekday"].is_not_null().any():
+            refuse_any(parts["weekday"].is_null(), "has no weekday, though others have.")
+            weekdays = parts["weekday"].replace_strict(WEEKDAY_OF).to_numpy()[row_of]
+        return Moments(seconds.to_numpy()[row_of], False, has_zone[0], weekdays)
     refuse_any(parts["hour"].cast(pl.Int64).fill_null(0) > 24, _NOT_A_DATE)
     days = {order: _days(parts, order) for order in ("dmy", "mdy")}
+    if ((parts["a"].str.len_bytes() < 4) & (parts["b"].str.len_bytes() <= 2)).any():
+        context.applied.add("date_order")
     order = context.options.date_order or context.read_as.get("date_order")
     if order is None and not days["dmy"].equals(days["mdy"]):
         order = _evident_order(days, parts, context)
@@ -49,13 +67,24 @@ def seconds_of_dates(table: Table, role: str, context: Context) -> Floats:
         days[order or "dmy"].is_null(), "is not a date in the calendar, if read like the others."
     )
     context.read_as.setdefault("times", "dates")
-    return (days[order or "dmy"].cast(pl.Float64) * DAY + seconds).to_numpy()[row_of]
+    seconds += days[order or "dmy"].cast(pl.Float64) * DAY
+    return Moments(seconds.to_numpy()[row_of], True, has_zone[0])
 
 
-def _tidied(cells: pl.Series) -> pl.Series:
-    text = cells.str.strip_chars().str.to_lowercase().str.replace_all(r"\s+", " ")
-    text = text.str.replace(r"^([a-z]{3,9})\.? (\d\d?),? (\d{4})", "$2 $1 $3")
-    return text.str.replace(r"^(\d{4})(\d\d)(\d\d)t?(\d\d)(\d\d)(\d\d)", "$1-$2-$3 $4:$5:$6")
+def seconds_of_dates(table: Table, role: str, context: Context) -> Floats:
+    return moments_of(table, role, context).seconds
+
+
+def _with_known_zones(parts: pl.DataFrame) -> pl.DataFrame:
+    """Adds the hours that a named zone is `ahead`. One unknown zone throughout is as none."""
+    names = set(parts.filter(pl.col("sign").is_null())["zone"].unique().drop_nulls())
+    known = {
+        name: hours for name, hours in HOURS_AHEAD.items() if ZONE_PARTNERS.get(name, name) in names
+    }
+    if names and parts["zone"].n_unique() == 1 and names.isdisjoint(known):
+        parts = parts.with_columns(zone=pl.lit(None, pl.String))
+    ahead = pl.col("zone").replace_strict(known | {"z": 0.0}, default=None, return_dtype=pl.Float64)
+    return parts.with_columns(ahead=ahead)
 
 
 def _seconds_into_day(parts: pl.DataFrame) -> pl.Series:
@@ -66,7 +95,8 @@ def _seconds_into_day(parts: pl.DataFrame) -> pl.Series:
     hour = pl.when(pl.col("half").is_null()).then(number("hour")).otherwise(twelve_hour)
     ahead = (number("zone_hour") * 60 + number("zone_minute")) * 60
     ahead = pl.when(pl.col("sign") == "-").then(-ahead).otherwise(ahead)
-    seconds = hour * 3600 + number("minute") * 60 + number("second") - ahead
+    ahead += pl.col("ahead").fill_null(0) * 3600
+    seconds = hour * 3600 + number("minute") * 60 + number("second") + number("fraction") - ahead
     # A spreadsheet's fraction of a day can miss the second by a millisecond.
     near_whole = (seconds - seconds.round()).abs() < 0.0015
     return parts.select(pl.when(near_whole).then(seconds.round()).otherwise(seconds)).to_series()
@@ -75,8 +105,8 @@ def _seconds_into_day(parts: pl.DataFrame) -> pl.Series:
 def _days(parts: pl.DataFrame, order: str) -> pl.Series:
     """Days since 1970, or null. A leading year or a month's name leaves no choice of order."""
     a, b, c = pl.col("a"), pl.col("b"), pl.col("c")
-    numbers = {name: str(k + 1) for k, name in enumerate(MONTHS)}
-    named = b.str.slice(0, 3).replace_strict(numbers, default=None)
+    numbers = {name: str(month) for name, month in MONTH_OF.items()}
+    named = b.replace_strict(numbers, default=None)
     year = pl.when(c.str.len_chars() == 4).then(c).otherwise("20" + c.str.zfill(2))
     usual = [year, b, a] if order == "dmy" else [year, a, b]
     text = (
@@ -93,6 +123,12 @@ def _evident_order(days: dict[str, pl.Series], parts: pl.DataFrame, context: Con
     impossible = {order: found.null_count() for order, found in days.items()}
     if any(impossible.values()):
         return min(impossible, key=lambda order: impossible[order])
+    if parts["weekday"].is_not_null().all():
+        written = parts["weekday"].replace_strict(WEEKDAY_OF)
+        # 1 January 1970 was a Thursday.
+        fitting = [order for order in days if ((days[order] + 3) % 7 == written).all()]
+        if len(fitting) == 1:
+            return fitting[0]
     if (parts["mark"] == ".").all():
         return "dmy"  # nobody who writes dots puts the month first
     if np.ptp(days["dmy"].to_numpy()) == 0:

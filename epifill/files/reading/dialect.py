@@ -9,11 +9,18 @@ from itertools import islice
 
 from epifill.base.errors import InputError
 from epifill.files.reading.cells import DATE, NUMBER
+from epifill.files.reading.time_words import HOURS_AHEAD
 
 NAMES = {"\t": "tab", ";": ";", ",": ",", "|": "|", " ": "space"}
 _SAMPLE_LINES = 300
-_WORD = re.compile(rf'"((?:[^"]|"")*)"(?!\S)|({DATE} \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?|\S+)')
-_DATE_AND_TIME = re.compile(rf"{DATE} \d\d?:\d\d")
+_HALF = r"(?:\s[AaPp]\.?[Mm]\b\.?)"
+_ZONE = (
+    rf"(?: (?:{'|'.join(name.upper() for name in HOURS_AHEAD if len(name) > 2)}|\+\d\d:?\d\d)(?= ))"
+)
+_WORD = re.compile(
+    rf'"((?:[^"]|"")*)"(?!\S)|({DATE} \d\d?:\d\d\S*{_HALF}?{_ZONE}?|\d\d?:\d\d\S*{_HALF}|\S+)'
+)
+_DATE_AND_TIME = re.compile(rf"{DATE} \d\d?:\d\d|:\d\d\S*{_HALF}")
 _NUMBERS_SIDE_BY_SIDE = re.compile(r"-?[\d.,]+(\s+-?[\d.,]+)+")
 _THOUSANDS = re.compile(r"\d{1,3}(\s\d{3})+([.,]\d+)?")
 

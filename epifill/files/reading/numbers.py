@@ -8,6 +8,7 @@ from epifill.files.reading.context import Context
 from epifill.files.reading.rows_by_role import Table
 
 BLANKS = ["", "na", "n/a", "nan", "null", "none", "#n/a"]
+NO_TIME = [*BLANKS, "nat", "-", "\u2013", "\u2014", "inf", "-inf", "start", "end", "never", "open"]
 _GROUPED = r"^[-+]?[1-9]\d{0,2}(MARK\d{3})+$"
 
 

@@ -9,7 +9,7 @@ from epifill.files.reading.context import Context
 from epifill.files.reading.evidence import Column
 from epifill.files.reading.ids import tidied
 from epifill.files.reading.names import roles_by_name, stem_and_unit
-from epifill.files.reading.outage_times import NO_TIME
+from epifill.files.reading.numbers import NO_TIME
 from epifill.files.reading.rows_by_role import Roles, Sample, stated_roles
 
 TIME_ROLES = ("start", "end", "duration", "date", "day", "end_date")

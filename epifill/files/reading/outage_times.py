@@ -14,11 +14,10 @@ from epifill.files.reading.cells import MOMENT
 from epifill.files.reading.context import Context
 from epifill.files.reading.dates import seconds_of_dates
 from epifill.files.reading.evidence import UNIX_ERA
-from epifill.files.reading.numbers import BLANKS, numbers_in
+from epifill.files.reading.numbers import NO_TIME, numbers_in
 from epifill.files.reading.rows_by_role import Table
 from epifill.files.reading.times import TimeReader, seconds_of_day_numbers
 
-NO_TIME = [*BLANKS, "nat", "-", "\u2013", "\u2014", "inf", "-inf", "start", "end", "never", "open"]
 _TICK = 1e-3  # times are read to the millisecond
 _LARGEST_CLOCK_NUMBER = 2400  # as in 9, 9.30 or 0930
 
