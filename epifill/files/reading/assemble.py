@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,10 @@ def read_dataset(
     context = Context(options, limits)
     try:
         table = table_of(
-            files["contacts"], "contacts", lambda s: contact_roles(s, context), context
+            files["contacts"],
+            "contacts",
+            partial(contact_roles, context=context, has_people_file=bool(files.get("people"))),
+            context,
         )
     except FoundBackbone as found:
         if sum(map(len, files.values())) > 1:

@@ -14,6 +14,8 @@ _YES_OR_NO = [
     set(pair.split("/"))
     for pair in "0/1 false/true no/yes n/y non/oui nein/ja no/si faux/vrai falsch/wahr".split()  # noqa: SIM905
 ]
+# A spreadsheet pads a time of day with its day zero, and a date with midnight.
+_PADDING = re.compile(r"^1899-12-3\d[ T]|(?<=\d)[ T]00:00(:00)?$")
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([ap])?", re.IGNORECASE)
 
 
@@ -48,7 +50,8 @@ def kind_of_column(column: Column) -> Kind:
     if not column.distinct:
         return Kind.EMPTY
     if not column.is_numbers:
-        if time := kind_of_time(column.cells[:: len(column.cells) // 200 + 1]):
+        some = column.cells[:: len(column.cells) // 200 + 1]
+        if time := kind_of_time(_PADDING.sub("", cell, 1) for cell in some):
             return _OF_TIME[time]
         if column.is_moments:
             return Kind.MOMENT

@@ -13,6 +13,7 @@ from epifill.files.reading.rows_by_role import Roles, Sample
 
 SAY_WHICH = "Give `columns`, their roles in order, such as t,i,j or i,j,t or i,j,w."
 ENOUGH_ROWS = 8  # fewer show no pattern
+MANY_ROWS = 30  # enough for the lack of a pattern to mean something
 
 
 class Draft:
@@ -67,7 +68,7 @@ class Draft:
         changes = changes or {}
         roles = {
             k: role.split()[0]
-            for role, k in self.roles.items()
+            for role, k in reversed(self.roles.items())
             if not role.startswith("keep ") and role.split()[0] not in changes.values()
         }
         roles |= changes

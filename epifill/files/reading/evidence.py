@@ -1,6 +1,7 @@
 """Telling columns apart by their values, for files whose header does not."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
@@ -8,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from epifill.base.arrays import Floats
+from epifill.base.units import DAY
 from epifill.files.reading.cells import MOMENT, NUMBER, WHOLE
 
 UNIX_ERA = 6e8  # 1989 in Unix seconds: larger numbers are taken for dates
@@ -51,9 +53,23 @@ class Column:
     @property
     def is_index(self) -> bool:
         """Row numbers: they count up by one, apart from the gaps of a filter or of the sample."""
+        return self.counts_up and self.values[0] in (0, 1)
+
+    @property
+    def counts_up(self) -> bool:
         if not self.is_numbers or len(self.distinct) < len(self.cells) * 0.9 or len(self.cells) < 2:
             return False
-        return self.values[0] in (0, 1) and bool(np.mean(np.diff(self.values) == 1) > 0.9)
+        return bool(np.mean(np.diff(self.values) == 1) > 0.9)
+
+    @property
+    def is_labels(self) -> bool:
+        """Few values, each of which recurs."""
+        return 1 < len(self.distinct) <= len(self.cells) / 4
+
+    @cached_property
+    def shapes(self) -> set[str]:
+        """The values with every number as 0: IDs of one make, such as p7 and p12, have one."""
+        return {re.sub(r"\d+", "0", cell) for cell in self.distinct}
 
     @cached_property
     def timeliness(self) -> float:
@@ -77,18 +93,42 @@ class Column:
         return bool(good) and sum(cell in good for cell in self.cells) >= 0.5 * filled
 
 
+def overlap(one: Column, other: Column) -> float:
+    """The share of all their values that both columns hold."""
+    return len(one.distinct & other.distinct) / max(len(one.distinct | other.distinct), 1)
+
+
+def differ_in_size(one: Column, other: Column) -> bool:
+    """Whether one column's numbers are all far above the other's, as times are above IDs."""
+    if not (one.is_numbers and other.is_numbers):
+        return False
+    low, high = sorted((one.values, other.values), key=np.median)
+    return bool(high.min() > 10 * max(low.max(), 1))
+
+
+def is_sorted_links(one: Column, other: Column, third: Column) -> bool:
+    """Whether the rows list each pair once, by its first person and then by its second."""
+    if not (one.is_numbers and other.is_numbers) or overlap(one, other) < 0.1 or one.timeliness:
+        return False
+    first, second = np.diff(one.values), np.diff(other.values)
+    in_order = (first > 0) | ((first == 0) & (second > 0))
+    if not in_order.all() or np.mean(first == 0) < 0.3 or (one.values == other.values).any():
+        return False
+    return bool((one.values < other.values).all()) or any(map(str.__eq__, other.cells, third.cells))
+
+
 def likeness_to_people(one: Column, other: Column) -> float:
     """High if two columns name the same people, who are seldom in contact with themselves."""
     if not one.distinct or not other.distinct:
         return -2.0
-    overlap = len(one.distinct & other.distinct) / len(one.distinct | other.distinct)
+    shared = overlap(one, other)
     same = sum(a == b for a, b in zip(one.cells, other.cells, strict=True))
     share = same / len(one.cells)
-    chance = overlap / len(one.distinct | other.distinct)
+    chance = shared / len(one.distinct | other.distinct)
     selfish = 1.0 if share > 0.4 else 0.25 * (same >= 3 and share > chance / 3)
     texts = (not one.is_quantities) + (not other.is_quantities)
-    kinds = (0.0, -1.0 + overlap, 0.3)[texts]
-    return overlap - selfish + kinds - one.timeliness - other.timeliness
+    kinds = (0.0, -1.0 + shared, 0.3)[texts]
+    return shared - selfish + kinds - one.timeliness - other.timeliness
 
 
 def is_function_of(label: Column, person: Column) -> bool:
@@ -103,6 +143,8 @@ def is_interval(start: Column, end: Column) -> bool:
     if start.is_moments or end.is_moments:
         return False
     lengths = end.values - start.values
+    if np.median(start.values) > UNIX_ERA and abs(np.median(lengths)) < 30 * DAY:
+        return bool((lengths >= 0).mean() > 0.65)
     return bool((lengths >= 0).mean() > 0.95 and np.median(lengths) < np.ptp(start.values) / 4)
 
 

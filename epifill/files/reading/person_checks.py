@@ -1,53 +1,19 @@
 """Checks that the columns taken for the people do hold people who met."""
 
-from epifill.base.errors import InputError, examples
+from epifill.base.errors import InputError, examples, listed
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import Kind
-from epifill.files.reading.draft import ENOUGH_ROWS, SAY_WHICH, Draft
+from epifill.files.reading.draft import ENOUGH_ROWS, MANY_ROWS, SAY_WHICH, Draft
 from epifill.files.reading.hints import are_twins
 from epifill.files.reading.person_columns import are_groups, candidates_for_people, pairs_of_labels
-
-_FEWEST_LISTED = 4
-
-
-def refuse_people_file(draft: Draft) -> None:
-    """A people file names each person once, with no time, beside labels that are nobody's ID."""
-    columns, kinds, named = draft.columns, draft.kinds, draft.named
-    if {"i", "t", "start"} & set(named) or {Kind.CLOCK, Kind.MOMENT} & set(kinds):
-        return
-    filled = [k for k, kind in enumerate(kinds) if kind is not Kind.EMPTY]
-    ids = [k for k in named.get("id", []) or filled[:1] if _is_listing(columns[k])]
-    is_named = bool(named.get("id")) and bool({"group", "observed"} & set(named))
-    if not ids or (not is_named and (draft.rows < _FEWEST_LISTED or columns[ids[0]].timeliness)):
-        return
-    others = [k for k in filled if k not in ids]
-    labels = [k for k in others if len(columns[k].distinct) <= max(draft.rows / 2, 2)]
-    words = [k for k in labels if not columns[k].is_quantities]
-    if not is_named:
-        if not labels or any(columns[k].timeliness and kinds[k] is Kind.WHOLE for k in others):
-            return
-        if any(evidence.overlap(columns[ids[0]], columns[k]) for k in words or labels):
-            return
-        if not words and (len(filled) > 2 or draft.rows < ENOUGH_ROWS):
-            return
-    if any(evidence.overlap(columns[a], columns[b]) > 0.2 for a in others for b in others if a < b):
-        if not is_named:
-            return
-    raise InputError(
-        f"This looks like a people file, not contacts: column {draft.name(ids[0])} names each "
-        "person once, and no column says whom they met. Send it as `people`, and the contacts as "
-        "`contacts`; were the two swapped? If it does hold contacts, give `columns`, such as i,j."
-    )
-
-
-def _is_listing(column: evidence.Column) -> bool:
-    return len(column.distinct) >= 0.9 * len(column.cells) and not column.is_moments
 
 
 def check_people(draft: Draft, *, is_clear: bool) -> None:
     one, other = draft["i"], draft["j"]
     both = f"{draft.name(draft.roles['i'])} and {draft.name(draft.roles['j'])}"
     _refuse_half_ids(draft)
+    if "i" not in draft.named:
+        _doubt_kinds(draft, both)
     if one.distinct.isdisjoint(other.distinct):
         _doubt_strangers(draft, both, is_clear=is_clear)
     if not is_clear:
@@ -57,11 +23,36 @@ def check_people(draft: Draft, *, is_clear: bool) -> None:
         )
 
 
+def _doubt_kinds(draft: Draft, both: str) -> None:
+    """Measurements, marks and row numbers can share values by chance."""
+    people = draft.roles["i"], draft.roles["j"]
+    kinds = [draft.kinds[k] for k in people]
+    if draft.rows < ENOUGH_ROWS:
+        return
+    confirm = f"If they are the people, confirm with {draft.option()}; if others are, say which."
+    selves = sum(one == other for one, other in draft.pairs)
+    are_unlike_ids = all(kind in (Kind.MEASURE, Kind.FLAG, Kind.CONSTANT) for kind in kinds)
+    are_apart = Kind.MEASURE in kinds and evidence.overlap(draft["i"], draft["j"]) < 0.3
+    if are_unlike_ids and (are_apart or selves > draft.rows / 10):
+        held = listed(dict.fromkeys(kind.value for kind in kinds))
+        raise InputError(
+            "This does not look like a table of contacts. The columns most like people, "
+            f"{both}, hold {held}. {confirm}"
+        )
+    if kinds.count(Kind.COUNTER) == 1 and draft["i"].counts_up != draft["j"].counts_up:
+        counter = people[kinds.index(Kind.COUNTER)]
+        draft.context.warn(
+            f"Column {draft.name(counter)} counts up like row numbers, yet {both} were taken for "
+            f"the people. {confirm}"
+        )
+
+
 def _doubt_strangers(draft: Draft, both: str, *, is_clear: bool) -> None:
     """Two columns with no value in common are two kinds of people, or else are not both people."""
     one, other = draft["i"], draft["j"]
     is_named = "i" in draft.named
-    are_unlike = one.is_quantities != other.is_quantities
+    are_unlike = one.is_quantities != other.is_quantities or one.is_moments != other.is_moments
+    is_poor = not is_named and evidence.likeness_to_people(one, other) < -0.25
     doubt = (
         f"The columns {both} share no value ({examples(sorted(one.distinct), 2)} against "
         f"{examples(sorted(other.distinct), 2)}), so they do not look like the same people. If "
@@ -70,13 +61,16 @@ def _doubt_strangers(draft: Draft, both: str, *, is_clear: bool) -> None:
     )
     if not is_named:
         rivals = [k for k in candidates_for_people(draft) if draft.kinds[k] is not Kind.CONSTANT]
-        is_poor = evidence.likeness_to_people(one, other) < -0.25
         is_lone = draft.time is None and "w" not in draft.roles
-        if is_poor and (is_lone or draft.sample.header or rivals):
+        is_odd = are_unlike or evidence.differ_in_size(one, other)
+        if is_poor and (is_lone or (is_odd and (draft.sample.header or rivals))):
             raise InputError(doubt)
-        if not is_clear and draft.rows >= 30 and not draft.columns[0].is_sorted:
+        if not is_clear and draft.rows >= MANY_ROWS and not draft.columns[0].is_sorted:
             raise InputError(f"It is not clear which columns hold the people. {SAY_WHICH}")
-    if draft.rows >= ENOUGH_ROWS or are_unlike:
+    # In a short list of many people, the two columns can miss each other by chance.
+    fewest, most = sorted((len(one.distinct), len(other.distinct)))
+    is_no_chance = draft.rows >= max(MANY_ROWS, 2 * most) or fewest == 1 < most - 5
+    if is_no_chance or are_unlike or (is_poor and draft.rows >= ENOUGH_ROWS):
         draft.context.warn(doubt)
 
 

@@ -7,13 +7,12 @@ import numpy as np
 from epifill.base.errors import InputError
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import TIMES, Kind
-from epifill.files.reading.draft import ENOUGH_ROWS, SAY_WHICH, Draft
+from epifill.files.reading.draft import ENOUGH_ROWS, MANY_ROWS, SAY_WHICH, Draft
 from epifill.files.reading.hints import are_twins
 
 Pair = tuple[int, int]
 
 _CLEAR_LEAD = 0.2  # in likeness to people, of the best pair of columns over the next
-_TOO_FEW_TO_TELL = 30  # rows
 _MOST_CANDIDATES = 16
 _NOT_PEOPLE = {"duration", "signal", "weight", "hour", "minute", "second", "time", "start", "end"}
 
@@ -22,17 +21,23 @@ def candidates_for_people(draft: Draft) -> list[int]:
     def is_unlikely(k: int) -> bool:
         hints = draft.hints(k)
         is_named_otherwise = "person" not in hints and not _NOT_PEOPLE.isdisjoint(hints)
-        return (
-            (draft.kinds[k] is Kind.CONSTANT and draft.rows >= ENOUGH_ROWS and len(free) > 3)
-            or (draft.kinds[k] is Kind.FLAG and draft.rows >= ENOUGH_ROWS and len(free) > 3)
-            or (is_named_otherwise and draft.columns[k].is_numbers)
+        if draft.columns[k].is_numbers and is_named_otherwise:
+            return True
+        if draft.kinds[k] not in (Kind.CONSTANT, Kind.FLAG) or draft.rows < ENOUGH_ROWS:
+            return False
+        # One wearer's own log has a constant ID, of the same make as those beside it.
+        shapes = draft.columns[k].shapes
+        is_wearer = shapes != {"0"} and any(
+            shapes == c.shapes for c in draft.columns[k + 1 : k + 2]
         )
+        return len(free) > 3 and not is_wearer
 
     # An ID such as 1-2-13 can pass for a date, but then a second column has the same ones.
     free = [k for k in draft.free() if draft.kinds[k] not in (Kind.CLOCK, Kind.MOMENT)]
     likely = [k for k in free if not is_unlikely(k)]
     untimely = [k for k in likely if draft.kinds[k] not in TIMES]
-    return next((some for some in (untimely, likely) if len(some) > 1), free)[:_MOST_CANDIDATES]
+    plain = [k for k in untimely if draft.kinds[k] is not Kind.MEASURE]
+    return next((s for s in (plain, untimely, likely) if len(s) > 1), free)[:_MOST_CANDIDATES]
 
 
 def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
@@ -49,8 +54,11 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
         return best, True
     in_order = [k for k in (free[0], free[-1]) if draft.columns[k].is_sorted]
     people_first = draft.context.options.type == "static" or in_order == [free[-1]]
-    usual = neighbours[0 if people_first else 1]
-    if (in_order or draft.rows < _TOO_FEW_TO_TELL) and scores[best] - scores[usual] < _CLEAR_LEAD:
+    has_time = draft.time is not None or bool(draft.free(*TIMES))
+    usual = neighbours[0 if people_first or has_time else 1]
+    if (has_time or in_order or draft.rows < MANY_ROWS) and scores[best] - scores[
+        usual
+    ] < _CLEAR_LEAD:
         return usual, False
     if _shared(draft, best) == 0:
         return best, False  # the checks on people say more about this
@@ -62,50 +70,64 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
 
 
 def _scores(draft: Draft, free: list[int]) -> dict[Pair, float]:
-    columns, neighbours = draft.columns, set(pairwise(free))
+    timed = {*draft.free(*TIMES), draft.time}
+    neighbours = [(a, b) for a, b in pairwise(free) if timed.isdisjoint(range(a + 1, b))]
     scores = {}
     for pair in combinations(free, 2):
-        one, other = pair
-        twins = are_twins(draft.header[one], draft.header[other])
-        if pair not in neighbours and not twins and not draft.sample.header and len(free) < 4:
-            continue
-        score = evidence.likeness_to_people(columns[one], columns[other])
-        score += 0.3 * twins - 0.3 * (pair not in neighbours and not twins)
-        score += 0.6 * all("person" in draft.hints(k) for k in pair)
-        score -= 0.4 * all(draft.hint(k) == "group" for k in pair)
-        if draft.rows >= ENOUGH_ROWS:
-            score -= 0.5 * all(len(columns[k].distinct) <= 2 for k in pair) * (len(free) > 3)
-            score += evidence.likeness_to_sorted_links(columns[one], columns[other]) * (one == 0)
-        scores[pair] = score
+        twins = are_twins(*(draft.header[k] for k in pair))
+        if pair in pairwise(free) or twins or draft.sample.header or len(free) > 3:
+            is_apart = pair not in neighbours and not twins
+            scores[pair] = _score(draft, pair, free) + 0.3 * twins - 0.4 * is_apart
     # Groups, and starts and ends, share their values just as the people do.
     sharing = [pair for pair in scores if _shared(draft, pair) > 0]
     rivals = sorted(sharing, key=lambda pair: -scores[pair])[:8]
-    rivals += [pair for pair in list(pairwise(free))[:3] if pair not in rivals]
+    rivals += [pair for pair in neighbours[:4] if pair not in rivals]
+    penalties = dict.fromkeys(free, 0.0)
     for pair in rivals:
         others = [other for other in rivals if set(other).isdisjoint(pair)]
-        if any(are_groups(draft, pair, of=other) for other in others) or any(
-            _are_times_beside(draft, pair, other) for other in others
-        ):
-            scores[pair] -= 1.5
+        if any(_describes(draft, pair, other) for other in others):
+            penalties |= dict.fromkeys(pair, 0.75)
         elif any(other[1] < pair[0] and other in sharing for other in others):
             scores[pair] -= 0.25  # further facts about a contact come after the people
-    if len(free) >= 5 and not draft.sample.header:
-        scores = {pair: score - 0.5 * (pair[1] > free[3]) for pair, score in scores.items()}
-    return scores
+    is_late = len(free) >= 5 and not draft.sample.header
+    return {
+        pair: score - sum(penalties[k] for k in pair) - (is_late and pair[1] > free[3])
+        for pair, score in scores.items()
+    }
+
+
+def _score(draft: Draft, pair: Pair, free: list[int]) -> float:
+    one, other = (draft.columns[k] for k in pair)
+    score = evidence.likeness_to_people(one, other)
+    score += 0.6 * all("person" in draft.hints(k) for k in pair)
+    score -= 0.4 * all(draft.hint(k) == "group" for k in pair)
+    if any(_shared(draft, near) for near in pairwise(free[:3])):
+        score -= 0.3 * evidence.differ_in_size(one, other)
+    if draft.rows >= ENOUGH_ROWS:
+        score -= 0.5 * (len(one.distinct | other.distinct) <= 3 and len(free) > 3)
+        is_label = len(other.distinct) < len(one.distinct) < 0.6 * draft.rows
+        score -= 0.5 * (is_label and evidence.is_function_of(other, one))
+        if pair == (free[0], free[1]) and draft.context.options.type != "temporal":
+            score += 1.2 * evidence.is_sorted_links(one, other, draft.columns[free[2]])
+    return score
 
 
 def _shared(draft: Draft, pair: Pair) -> int:
     return len(draft.columns[pair[0]].distinct & draft.columns[pair[1]].distinct)
 
 
-def _are_times_beside(draft: Draft, pair: Pair, people: Pair) -> bool:
+def _describes(draft: Draft, pair: Pair, people: Pair) -> bool:
+    """Whether a pair of columns holds the groups, or the starts and ends, of these people."""
     start, end, one, other = (draft.columns[k] for k in (*pair, *people))
+    if evidence.likeness_to_people(one, other) < 0 and _shared(draft, people) == 0:
+        return False
+    if _shared(draft, pair) and are_groups(draft, pair, of=people):
+        return len(one.distinct) < 0.9 * draft.rows or draft.rows < ENOUGH_ROWS
+    rest = [draft.columns[k] for k in range(len(draft.kinds)) if k not in (*pair, *people)]
+    if draft.time is not None or any(c.timeliness and c.is_sorted for c in rest):
+        return False
     if not (start.is_numbers and end.is_numbers and evidence.is_interval(start, end)):
         return False
-    if _shared(draft, people) == 0:
-        return False
-    if not (one.is_numbers and other.is_numbers and evidence.is_interval(one, other)):
-        return True
     return len(start.distinct | end.distinct) > len(one.distinct | other.distinct)
 
 

@@ -1,214 +1,113 @@
 """Which column of a contact file is which. Where the evidence is not clear, the user must say."""
 
-from itertools import pairwise
+import re
 
 import numpy as np
 
-from epifill.base.errors import InputError, examples, quoted
-from epifill.base.units import DAY
-from epifill.files.reading import evidence
+from epifill.base.errors import InputError, quoted
+from epifill.files.reading.column_kinds import TIMES, Kind
 from epifill.files.reading.context import Context
-from epifill.files.reading.evidence import Column
+from epifill.files.reading.draft import ENOUGH_ROWS, SAY_WHICH, Draft
 from epifill.files.reading.filters import conditions_of
-from epifill.files.reading.names import roles_by_name, stem_and_unit
+from epifill.files.reading.joined_columns import CLOCK_PARTS, DATE_PARTS
+from epifill.files.reading.names import stem_and_unit
+from epifill.files.reading.other_tables import refuse_other_tables
+from epifill.files.reading.person_checks import check_people
+from epifill.files.reading.person_columns import find_groups, likeliest_people
 from epifill.files.reading.rows_by_role import Roles, Sample, stated_roles
+from epifill.files.reading.time_columns import find_times
+from epifill.files.reading.unused_columns import account_for_unused
 
-ROLES = ("t", "i", "j", "w", "start", "end", "duration", "date", "day", "group_i", "group_j")
-_CLEAR_LEAD = 0.2  # in likeness to people, of the best pair of columns over the next
-_TOO_FEW_TO_TELL = 30  # rows
-_SAY_WHICH = "Give `columns`, their roles in order, such as t,i,j or i,j,t or i,j,w."
-
-
-def contact_roles(sample: Sample, context: Context) -> Roles:
-    options = context.options
-    tested = [condition.column for condition in conditions_of(options.keep)]
-    if options.columns:
-        stated = options.columns.lower().replace("weight", "w")
-        roles = stated_roles(
-            stated, "columns", sample, [*ROLES, "signal", "distance", "rssi", *tested]
-        )
-    else:
-        if len(sample.columns) < 2 or not sample.columns[0]:
-            raise InputError(
-                "A contact file needs at least two columns; is its `delimiter` unusual?"
-            )
-        columns = [Column(cells) for cells in sample.columns]
-        named = _from_header(sample, columns, context)
-        roles = _from_values(named, sample, columns, _filtered(tested, {}, sample), context)
-    filtered = _filtered(tested, roles, sample)
-    return _consistent({r: k for r, k in roles.items() if r in ROLES}, context) | filtered
+ROLES = (
+    *("t", "i", "j", "w", "start", "end", "duration", "state", "date", "day"),
+    *("group_i", "group_j", *DATE_PARTS, *CLOCK_PARTS),
+)
+_ROW_LABELS = ("", "unnamed0", "index", "row", "indexlevel0")
 
 
-def _from_header(sample: Sample, columns: list[Column], context: Context) -> Roles:
-    header = sample.header
-    found = roles_by_name(header)
-    if "signal" in found and not context.options.keep:
-        name = header[found["signal"][0]]
-        context.warn(
-            f"Every row counts as a contact, whatever its {quoted(name)}. To count only close "
-            f"ones, give `keep`, such as {name[:30]}>=-80 or {name[:30]}<=2."
-        )
-    times = found.get("t", [])
-    if len(times) > 1:  # usually the same moment written two ways; a time of day says least
-        times.sort(key=lambda k: -len(columns[k].distinct))
-        context.warn(
-            f"Of the columns {examples(header[k] for k in times)}, the first gave the time."
-        )
-    roles = {role: found[role][0] for role in ROLES if role in found}
-    if "t" in roles and "start" not in roles and {"end", "duration"} & set(roles):
-        roles["start"] = roles.pop("t")
-    moment = roles.get("start", roles.get("t"))
-    if "day" in roles and columns[roles["day"]].is_moments:
-        roles.setdefault("date", roles.pop("day"))
-    if moment is None:
-        roles.pop("day", None)
-        if "date" in roles:
-            roles["t"] = roles.pop("date")
-        elif "duration" in roles:
-            roles["w"] = roles.pop("duration")
-    elif moment in sample.in_seconds and "date" in roles and columns[moment].values.max() < DAY:
-        roles.pop("day", None)  # a timedelta beside a date is the time of that day
-    else:
-        _drop_what_adds_nothing(roles, columns, columns[moment])
+def contact_roles(sample: Sample, context: Context, *, has_people_file: bool = False) -> Roles:
+    tested = [condition.column for condition in conditions_of(context.options.keep)]
+    if context.options.columns:
+        return _as_stated(context.options.columns, tested, sample, context)
+    if len(sample.columns) < 2 or not sample.columns[0]:
+        raise InputError("A contact file needs at least two columns; is its `delimiter` unusual?")
+    draft = Draft(sample, context)
+    refuse_other_tables(draft)
+    _take_usual_names(draft)
+    draft.roles |= _filtered(tested, {}, sample)
+    _set_aside_row_numbers(draft)
+    is_clear = True
+    if "i" not in draft.roles:
+        (draft.roles["i"], draft.roles["j"]), is_clear = likeliest_people(draft)
+    find_groups(draft)
+    find_times(draft)
+    check_people(draft, is_clear=is_clear)
+    draft.roles = _consistent(draft.roles, context) | _filtered(tested, draft.roles, sample)
+    account_for_unused(draft, has_people_file=has_people_file)
+    return draft.roles
+
+
+def _as_stated(columns: str, tested: list[str], sample: Sample, context: Context) -> Roles:
+    allowed = [*ROLES, "signal", "distance", "rssi", *tested]
+    stated = stated_roles(re.sub(r"(?i)\bweight\b", "w", columns), "columns", sample, allowed)
+    roles = {role: k for role, k in stated.items() if role.split()[0] in ROLES}
+    if {"minute", "second"} & set(roles) and "hour" not in roles:
+        raise InputError("`columns` has a minute or a second, but no hour.")
+    if {"year", "month"} & set(roles) and not {"year", "month", "day"} <= set(roles):
+        raise InputError("`columns` must have all of year, month and day, or else a date.")
+    if "hour" in roles:
+        if {"t", "start"} & set(roles):
+            raise InputError("`columns` gives the time twice: as an hour, and as t or start.")
+        roles["t"] = roles["hour"]
+    roles = _consistent(roles, context) | _filtered(tested, stated, sample)
+    for k in range(len(sample.columns)):
+        if k not in roles.values():
+            name = quoted(sample.header[k]) if sample.header and sample.header[k] else k + 1
+            context.leave_unused(f"column {name}", "`columns` gives it no part in the contacts")
     return roles
 
 
-def _drop_what_adds_nothing(roles: Roles, columns: list[Column], time: Column) -> None:
-    """A column for the day matters only if the times start again each day."""
-    for role in {"date", "day"} & set(roles):
-        days = np.unique(columns[roles[role]].cells, return_inverse=True)[1]
-        if time.is_moments:
-            starts_again = all(":" in cell[:4] for cell in time.distinct)
-        else:
-            changes = np.count_nonzero(np.diff(days[np.lexsort((days, time.values))]))
-            starts_again = changes > days.max() and time.values.max() < evidence.UNIX_ERA
-        if not starts_again:
-            del roles[role]
-        elif not time.is_moments and time.values.max() > DAY:
-            raise InputError(
-                f"It is not clear whether the times start again each day. {_SAY_WHICH}"
-            )
+def _take_usual_names(draft: Draft) -> None:
+    """A usual name settles a role, unless the values belie it."""
+    named, kinds, roles = draft.named, draft.kinds, draft.roles
+    for role in ("i", "j", "group_i", "group_j", "start", "end", "duration", "w"):
+        if role in named:
+            roles[role] = named[role][0]
+    if "i" in roles and {kinds[roles["i"]], kinds[roles["j"]]} <= {Kind.CLOCK, Kind.MOMENT}:
+        roles["start"], roles["end"] = roles.pop("i"), roles.pop("j")  # "from" and "to"
+    if "w" in roles and kinds[roles["w"]] in (Kind.DATE, Kind.MOMENT, Kind.EMPTY):
+        del roles["w"]
+    if "start" not in roles and (times := named.get("t")):
+        # Of two, a time of day or a date says less than the whole moment.
+        roles["t"] = max(times, key=lambda k: len(draft.columns[k].distinct))
+    for k in named.get("place", []):
+        draft.idle[k] = "it names a place; places go in the file of `locations`"
 
 
-def _from_values(
-    roles: Roles, sample: Sample, columns: list[Column], filtered: Roles, context: Context
-) -> Roles:
-    taken = {*roles.values(), *filtered.values()}
-    free = [k for k, column in enumerate(columns) if column.distinct and k not in taken]
-    if sample.header:
-        names = [stem_and_unit(name)[0] for name in sample.header]
-        known = roles_by_name(sample.header)
-        idle = {k for role in ("signal", "day", "date", "t", "place") for k in known.get(role, ())}
-        idle |= {k for k in free if names[k] in ("", "unnamed0", "index", "row", "indexlevel0")}
-        free = [k for k in free if k not in idle]
-    has_time = bool({"t", "start"} & set(roles))
-    needed = 2 * ("i" not in roles) + (not has_time)
-    if len(free) > needed and free[0] == 0 and columns[0].is_index:
-        rest = [columns[k] for k in free[1:]]
-        if (
-            has_time
-            or sum(column.is_quantities for column in rest) > len(rest) - 3
-            or rest[0].timeliness
-        ):
-            free = free[1:]
-    if "i" not in roles:
-        roles["i"], roles["j"] = _people(free, columns, context)
-        free = [k for k in free if k not in (roles["i"], roles["j"])]
-    if not sample.header and len(free) >= 3 and free[1] > roles["j"]:
-        pairs = (("group_i", free[1], roles["i"]), ("group_j", free[2], roles["j"]))
-        if all(evidence.is_function_of(columns[k], columns[person]) for _, k, person in pairs):
-            roles |= {role: k for role, k, _ in pairs}
-            del free[1:3]
-    numeric = [k for k in free if columns[k].is_quantities]
-    if has_time or ("w" in roles and not any(columns[k].timeliness for k in numeric)):
-        return roles
-    if not numeric and free and not sample.header and context.options.type != "static":
-        return roles | {"t": free[0]}  # reading it as a time will show the first bad cell
-    roles |= _times(numeric, roles, columns, context)
-    if unused := [k + 1 for k in numeric if k not in roles.values()]:
-        context.warn(
-            f"Column {unused[0]} holds numbers but was not used. If it matters, give `columns`."
-        )
-    return roles
-
-
-def _people(free: list[int], columns: list[Column], context: Context) -> tuple[int, int]:
-    if len(free) < 2:
-        raise InputError(f"No two columns hold people. {_SAY_WHICH}")
-    pairs = list(pairwise(free[:4]))
-    if len(free) == 2:
-        one, other = (columns[k] for k in free)
-        if evidence.likeness_to_people(one, other) < -0.25 and one.distinct.isdisjoint(
-            other.distinct
-        ):
-            raise InputError(f"The two columns do not look like the same people. {_SAY_WHICH}")
-        return pairs[0]
-    scores = {
-        pair: evidence.likeness_to_people(columns[pair[0]], columns[pair[1]]) for pair in pairs
-    }
-    if len(free) >= 5:  # the groups of t i j ci cj overlap just as the people do
-        scores = {pair: score for pair, score in scores.items() if pair[0] < free[3]}
-    best, second = sorted(scores, key=lambda pair: -scores[pair])[:2]
-    if scores[best] - scores[second] >= _CLEAR_LEAD:
-        return best
-    in_order = [k for k in (free[0], free[-1]) if columns[k].is_sorted]
-    is_tiny = len(columns[0].cells) < _TOO_FEW_TO_TELL
-    usual = pairs[0] if context.options.type == "static" or in_order == [free[-1]] else pairs[1]
-    if (in_order or is_tiny) and scores[best] - scores[usual] < _CLEAR_LEAD:
-        context.warn(
-            f"The values hardly tell the columns apart; {usual[0] + 1} and {usual[1] + 1} were "
-            "taken for the people. If that is wrong, give `columns`."
-        )
-        return usual
-    raise InputError(f"It is not clear which columns hold the people. {_SAY_WHICH}")
-
-
-def _times(numeric: list[int], roles: Roles, columns: list[Column], context: Context) -> Roles:
-    if not numeric:
-        return {}
-    if context.options.type == "static":
-        return {} if numeric[0] < roles["i"] or "w" in roles else {"w": numeric[0]}
-    if len(numeric) == 1:
-        after_people = numeric[0] > roles["j"]
-        is_weight = after_people and _is_weight(columns[numeric[0]], roles, columns, context)
-        return {"w" if is_weight else "t": numeric[0]}
-    first, second = numeric[:2]
-    if second == first + 1 and evidence.is_interval(columns[first], columns[second]):
-        if columns[first].is_moments and all(":" in cell[:4] for cell in columns[second].distinct):
-            return {"date": first, "t": second}
-        context.warn(f"Columns {first + 1} and {second + 1} were taken for starts and ends.")
-        return {"start": first, "end": second}
-    if first < roles["i"] < second:
-        return {"t": first}
-    ranked = sorted(
-        numeric, key=lambda k: -np.ptp(columns[k].values) - 1e20 * columns[k].is_moments
+def _set_aside_row_numbers(draft: Draft) -> None:
+    """Unless no other column could hold the time: then they may count steps."""
+    for k in draft.free():
+        if draft.sample.header and stem_and_unit(draft.header[k])[0] in _ROW_LABELS:
+            if (not draft.header[k] and k > 0) or draft.hints(k) or draft.kinds[k] in TIMES:
+                continue
+            if draft.header[k].isascii():
+                draft.idle[k] = "it labels the rows"
+    free = draft.free()
+    has_time = draft.time is not None or bool(draft.free(*TIMES))
+    if not free or len(free) <= 2 * ("i" not in draft.roles) + (not has_time):
+        return
+    first, rest = draft.columns[free[0]], [draft.columns[k] for k in free[1:]]
+    is_key = (
+        "person" in draft.hints(free[0])
+        and draft.rows >= ENOUGH_ROWS
+        and first.is_numbers
+        and bool((np.diff(first.values) > 0).all())
     )
-    best, other = (columns[k] for k in ranked[:2])
-    if best.is_moments or np.ptp(best.values) >= 3 * np.ptp(other.values):
-        return {"t": ranked[0]}
-    raise InputError(f"It is not clear which column holds the time. {_SAY_WHICH}")
-
-
-def _is_weight(third: Column, roles: Roles, columns: list[Column], context: Context) -> bool:
-    """`i j w` lists each pair once, and `i j t` lists it again and again."""
-    if context.options.type == "temporal" or third.is_moments:
-        return False
-    if context.options.weight_map or context.options.duration:
-        return True
-    repeated = evidence.repeated_share(columns[roles["i"]], columns[roles["j"]]) > 0.05
-    if repeated and len(third.distinct) <= 5 and len(third.cells) >= _TOO_FEW_TO_TELL:
-        raise InputError(
-            "The last column could hold times or weights. Give `type`: temporal or static."
-        )
-    if repeated or np.median(third.values) > evidence.UNIX_ERA:
-        return False
-    rises = third.is_sorted and len(third.distinct) > max(1, len(third.cells) / 3)
-    taken, other = ("times", "static") if rises else ("weights", "temporal")
-    context.warn(
-        f"No pair occurs twice, so the last column was taken for {taken}. "
-        f"If that is wrong, set `type` to {other}."
-    )
-    return not rises
+    has_numbers = sum(column.is_quantities for column in rest) > len(rest) - 3
+    if is_key or (
+        first.is_index and free[0] == 0 and (has_time or has_numbers or rest[0].timeliness)
+    ):
+        draft.idle[free[0]] = "it numbers the rows"
 
 
 def _filtered(tested: list[str], roles: Roles, sample: Sample) -> Roles:
@@ -235,23 +134,23 @@ def _filtered(tested: list[str], roles: Roles, sample: Sample) -> Roles:
 
 
 def _consistent(roles: Roles, context: Context) -> Roles:
-    if "t" in roles and "start" not in roles and {"end", "duration"} & set(roles):
-        roles["start"] = roles.pop("t")
-    if "start" in roles and not {"end", "duration"} & set(roles):
-        roles["t"] = roles.pop("start")
+    has_length = bool({"end", "duration"} & set(roles))
+    wrong, right = ("t", "start") if has_length else ("start", "t")
+    if right not in roles:
+        roles = {re.sub(rf"^{wrong}\b", right, role): k for role, k in roles.items()}
     timed = bool({"t", "start"} & set(roles))
     if not {"i", "j"} <= set(roles):
         raise InputError("`columns` must include i and j, the two people.")
     if not timed and (
-        context.options.type == "temporal" or {"end", "duration", "date"} & set(roles)
+        context.options.type == "temporal" or has_length or {"date", "state"} & set(roles)
     ):
-        raise InputError(f"No column holds the time. {_SAY_WHICH}")
+        raise InputError(f"No column holds the time. {SAY_WHICH}")
     if timed and context.options.type == "static":
         raise InputError(
             "The file has times, so it is not static. Upload it as it is and use the step "
             "`aggregate`, or give `columns` to skip them."
         )
-    surplus = {"w"} if timed else {"day"}
-    surplus |= {"t"} if "start" in roles else set()
+    surplus = set() if timed else {"day", *DATE_PARTS}
+    surplus |= {"t", "state"} if "start" in roles else set()
     surplus |= {"duration"} if "end" in roles else set()
-    return {role: column for role, column in roles.items() if role not in surplus}
+    return {role: k for role, k in roles.items() if role.split()[0] not in surplus}

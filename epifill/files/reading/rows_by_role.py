@@ -1,5 +1,6 @@
 """The rows of all the files of one part of an upload, by role."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
@@ -13,6 +14,7 @@ from epifill.files import backbone_file
 from epifill.files.reading.containers import texts_in
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.decoding import normalised
+from epifill.files.reading.joined_columns import JOINABLE, joined
 from epifill.files.reading.names import stem_and_unit
 from epifill.files.reading.parquet import ParquetSheet
 from epifill.files.reading.sheet import Sheet
@@ -103,7 +105,7 @@ def table_of(
             )
         names = names or {role: (header and header[k]) or str(k + 1) for role, k in roles.items()}
         in_seconds.add(frozenset(role for role, k in roles.items() if k in durations))
-        by_column = {column: role for role, column in reversed(roles.items())}
+        by_column = {k: re.sub(r"(?<!keep) \d+$", "", role) for role, k in reversed(roles.items())}
         context.read_as.setdefault("columns", [by_column.get(k, "_") for k in range(width)])
         while sheets:  # each text is let go as soon as it is read
             if isinstance(sheets[0], ParquetSheet):
@@ -114,8 +116,10 @@ def table_of(
             blocks += [block.with_columns(file=number) for block in read]
     if len(in_seconds) > 1:
         raise InputError(f"Only some of the {part} tables have timedeltas; make them alike.")
-    joined = pl.concat(blocks, how="vertical_relaxed", rechunk=False)
-    table = Table(joined, sources, names, in_seconds.pop(), frozenset(without_lines))
+    whole = joined(pl.concat(blocks, how="vertical_relaxed", rechunk=False))
+    if "year" in names:
+        names["date"] = names["day"]
+    table = Table(whole, sources, names, in_seconds.pop(), frozenset(without_lines))
     context.read_as |= {"files": len(sources), "rows": len(table)}
     if len(table) == 0:
         raise InputError(f"The {part} file is empty: it has no rows.")
@@ -148,6 +152,9 @@ def stated_roles(stated: str, option: str, sample: Sample, allowed: Sequence[str
         )
     roles: Roles = {}
     for column, name in enumerate(names):
+        if name in roles and name in JOINABLE and option in ("columns", "people_columns"):
+            roles[f"{name} {names[: column + 1].count(name)}"] = column
+            continue
         if name in roles:
             raise InputError(f"`{option}` gives the role {quoted(name)} twice.")
         if name not in (*allowed, "_", ""):

@@ -1,6 +1,7 @@
 """Which columns of a contact table say when, and for how long."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,10 +10,9 @@ from epifill.base.errors import InputError
 from epifill.base.units import DAY
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import NUMBERS, Kind, dates_in, seconds_into_day
-from epifill.files.reading.draft import ENOUGH_ROWS, SAY_WHICH, Draft
-from epifill.files.reading.states import are_states
+from epifill.files.reading.draft import ENOUGH_ROWS, MANY_ROWS, SAY_WHICH, Draft
+from epifill.files.reading.time_kinds import state_of
 
-_TOO_FEW_TO_TELL = 30  # rows
 _CLOCK_PARTS = {"hour": 24, "minute": 59, "second": 60}  # with the largest value of each
 
 
@@ -24,6 +24,8 @@ def find_times(draft: Draft) -> None:
     if draft.time is None:
         _find_numeric_time(draft)
     if draft.time is None:
+        if "duration" in draft.roles and "end" not in draft.roles:
+            draft.roles["w"] = draft.roles.pop("duration")  # each pair's total
         return
     _find_day(draft)
     _find_state(draft)
@@ -33,8 +35,6 @@ def find_times(draft: Draft) -> None:
         _find_duration(draft)
     if "end" in draft.roles:
         _find_date_of_end(draft)
-    if "t" in draft.roles and "start" not in draft.roles and {"end", "duration"} & set(draft.roles):
-        draft.roles["start"] = draft.roles.pop("t")
 
 
 def _find_written_time(draft: Draft) -> None:
@@ -58,7 +58,8 @@ def _find_clock_in_parts(draft: Draft) -> None:
         if "hour" in run and (len(run) > 1 or has_day):
             runs.append(run)
     if runs:
-        draft.roles |= max(runs, key=len)
+        fullest = max(runs, key=len)
+        draft.roles |= fullest
         draft.roles["t"] = draft.roles["hour"]
 
 
@@ -120,7 +121,7 @@ def _is_weight(draft: Draft, k: int) -> bool:
     if options.weight_map or options.duration:
         return True
     repeated = evidence.repeated_share(draft["i"], draft["j"]) > 0.05
-    if repeated and len(third.distinct) <= 5 and draft.rows >= _TOO_FEW_TO_TELL:
+    if repeated and len(third.distinct) <= 5 and draft.rows >= MANY_ROWS:
         raise InputError(
             "The last column could hold times or weights. Give `type`: temporal or static."
         )
@@ -183,7 +184,9 @@ def _turns_the_day(draft: Draft, k: int) -> bool:
 
 def _find_state(draft: Draft) -> None:
     for k in draft.free(Kind.TEXT, Kind.FLAG):
-        is_plain = draft.kinds[k] is Kind.TEXT and are_states(draft.columns[k].distinct)
+        words = draft.columns[k].distinct
+        is_plain = len(words) <= 6 and {state_of(word) for word in words} == {True, False}
+        is_plain &= draft.kinds[k] is Kind.TEXT
         if is_plain and (alternates(draft, k) or draft.rows < ENOUGH_ROWS):
             draft.roles["state"] = k
             return
@@ -196,8 +199,8 @@ def alternates(draft: Draft, k: int) -> bool:
     cells_of = defaultdict(list)
     for pair, cell in zip(draft.pairs, draft.columns[k].cells, strict=True):
         cells_of[pair].append(cell)
-    turns = [a != b for cells in cells_of.values() for a, b in zip(cells, cells[1:], strict=False)]
-    return len(turns) > 0 and bool(np.mean(turns) > 0.75)
+    turns = [a != b for cells in cells_of.values() for a, b in pairwise(cells)]
+    return len(turns) >= draft.rows / 3 and bool(np.mean(turns) > 0.85)
 
 
 def lengths_until(draft: Draft, k: int) -> Floats | None:

@@ -48,7 +48,7 @@ def _doubt(draft: Draft, k: int) -> str | None:
     tested = draft.header[k] if draft.header[k].isidentifier() else str(k + 1)
     if kind in (Kind.CONSTANT, Kind.COUNTER) and hint != "duration":
         return None
-    if draft.time is not None and alternates(draft, k) and draft.rows >= ENOUGH_ROWS:
+    if "t" in draft.roles and draft.rows >= ENOUGH_ROWS and alternates(draft, k):
         return (
             "If it says when a contact begins and when it ends, write it as up and down, or as 1 "
             f"and 0, and give {draft.option({k: 'state'})}."
@@ -75,7 +75,7 @@ def _doubt(draft: Draft, k: int) -> str | None:
 
 def _is_signal(column: evidence.Column) -> bool:
     low, high = np.quantile(column.values, [0.1, 0.9])
-    return bool(_WEAKEST_SIGNAL <= low and high <= _STRONGEST_SIGNAL and high - low > 5)
+    return bool(low >= _WEAKEST_SIGNAL and high <= _STRONGEST_SIGNAL and high - low > 5)
 
 
 def _doubt_without_time(draft: Draft, k: int) -> str | None:
@@ -112,9 +112,9 @@ def _doubt_of_time(draft: Draft, k: int) -> str | None:
         return f"If it is how long each contact lasted, give {draft.option({k: 'duration'})}."
     if "hour" in draft.roles or (lengths is not None and not lengths.any()):
         return None
-    if len(column.distinct) == len(draft.columns[time].distinct) < draft.rows:
-        if evidence.is_function_of(column, draft.columns[time]):
-            return None  # the same moment, written another way
+    is_as_fine = len(column.distinct) == len(draft.columns[time].distinct) < draft.rows
+    if is_as_fine and evidence.is_function_of(column, draft.columns[time]):
+        return None  # the same moment, written another way
     role = "start" if "start" in draft.roles else "t"
     return (
         f"The time came from column {draft.name(time)}. "
@@ -129,9 +129,9 @@ def _doubt_of_number(draft: Draft, k: int) -> str | None:
         return None
     if (lengths := lengths_until(draft, k)) is not None and lengths.any():
         return f"If it is the end of each contact, give {draft.option({k: 'end'})}."
-    if draft.kinds[draft.time] is Kind.CLOCK and not {"date", "day"} & set(roles):
-        if column.is_labels and not _describes_a_person(draft, k):
-            return f"If it is the day of each contact, give {draft.option({k: 'day'})}."
+    lacks_day = draft.kinds[draft.time] is Kind.CLOCK and not {"date", "day"} & set(roles)
+    if lacks_day and column.is_labels and not _describes_a_person(draft, k):
+        return f"If it is the day of each contact, give {draft.option({k: 'day'})}."
     if draft.sample.header and (_describes_a_person(draft, k) or _rows_are_steps(draft)):
         return None
     return (
