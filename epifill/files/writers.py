@@ -1,6 +1,7 @@
 """Datasets as text that uploads again unchanged."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -20,9 +21,10 @@ _ROWS_AT_ONCE = 250_000
 def contacts_text(data: Dataset, form: Format = "tsv") -> Iterator[bytes]:
     """`t i j` rows in time order, or `i j w` rows, in pieces."""
     ids = _texts(data.roster.ids, form)
+    written = partial(_written, form=form, quotes=_look_like_comments(data.roster))
     if isinstance(data, Network):
         ends = {"i": ids.gather(data.links.first), "j": ids.gather(data.links.second)}
-        yield _written(ends | {"w": plain_numbers(data.weights)}, form, header=form == "csv")
+        yield written(ends | {"w": plain_numbers(data.weights)}, header=form == "csv")
         return
     steps, first, second = data.records()
     order = np.argsort(steps, kind="stable")
@@ -30,7 +32,7 @@ def contacts_text(data: Dataset, form: Format = "tsv") -> Iterator[bytes]:
         rows = order[start : start + _ROWS_AT_ONCE]
         times = times_of(steps[rows], data.clock)
         table = {"t": times, "i": ids.gather(first[rows]), "j": ids.gather(second[rows])}
-        yield _written(table, form, header=form == "csv" and start == 0)
+        yield written(table, header=form == "csv" and start == 0)
 
 
 def people_text(roster: Roster, form: Format = "tsv") -> bytes:
@@ -42,7 +44,7 @@ def people_text(roster: Roster, form: Format = "tsv") -> bytes:
     }
     if len(roster.surrogates):
         table["surrogate"] = pl.Series(roster.is_surrogate.astype(np.int8))
-    return _written(table, form, header=True)
+    return _written(table, form, header=True, quotes=_look_like_comments(roster))
 
 
 def further_text(table: pl.DataFrame, form: Format = "tsv") -> bytes:
@@ -57,10 +59,21 @@ def guarded(texts: pl.Series) -> pl.Series:
     return texts.str.replace(r"^([=+\-@])", "'$1")
 
 
-def _written(table: dict[str, pl.Series], form: Format, *, header: bool) -> bytes:
+def _look_like_comments(roster: Roster) -> bool:
+    """Whether an ID at the start of a line, with no quotes, could be a comment or a struck row."""
+    marked = [person[1:] for person in roster.ids if person.startswith(("#", "%"))]
+    return not all(rest[:1].isalnum() for rest in marked) or not set(marked).isdisjoint(roster.ids)
+
+
+def _written(
+    table: dict[str, pl.Series], form: Format, *, header: bool, quotes: bool = False
+) -> bytes:
     separator, marked = ("\t", False) if form == "tsv" else (",", header)
     text = pl.DataFrame(table).write_csv(
-        separator=separator, include_header=header, include_bom=marked
+        separator=separator,
+        include_header=header,
+        include_bom=marked,
+        quote_style="non_numeric" if quotes else "necessary",
     )
     return text.encode()
 

@@ -14,10 +14,11 @@ from epifill.files.limits import Limits
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.filters import kept
 from epifill.files.reading.ids import Coded, coded, placeholders, recoded
+from epifill.files.reading.listing import listing_of
 from epifill.files.reading.locations import locations_of
 from epifill.files.reading.options import ReadOptions
 from epifill.files.reading.outages import outages_of
-from epifill.files.reading.people import groups_in_rows, listing_of, roster_of
+from epifill.files.reading.people import groups_in_rows, roster_of
 from epifill.files.reading.roles import contact_roles
 from epifill.files.reading.rows_by_role import FoundBackbone, table_of
 from epifill.files.reading.timed import contacts_of
@@ -70,7 +71,7 @@ def read_dataset(
     met = [people.names[k] for k in np.flatnonzero(has_met)]
     listing = None
     if files.get("people"):
-        listing = listing_of(files["people"], set(met), context.for_part("people"))
+        listing = listing_of(files["people"], set(met), people, context.for_part("people"))
     roster, places = roster_of(met, groups, listing, context)
     place_of = np.zeros(len(has_met), np.int32)
     place_of[has_met] = places

@@ -23,3 +23,7 @@ MOMENT = re.compile(
 def is_quantity(cell: str) -> bool:
     """A number, a date or a time of day: something that no header would say."""
     return bool(NUMBER.fullmatch(cell) or MOMENT.fullmatch(cell))
+
+
+def has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))

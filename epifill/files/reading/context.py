@@ -1,5 +1,6 @@
 """What all stages of reading share: the options, the limits, and notes on what was decided."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
@@ -23,6 +24,7 @@ class Context:
     read_as: dict[str, Any] = field(default_factory=dict)
     spent: dict[str, int] = field(default_factory=dict)
     applied: set[str] = field(default_factory=set)  # options that found something to act on
+    known_ids: Set[str] = frozenset()  # of the contacts, while the people file is read
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings and len(self.warnings) < _MOST_NOTES:

@@ -3,15 +3,19 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import filterfalse, islice
 
 from epifill.base.errors import InputError
 from epifill.files.reading.cells import DATE, NUMBER
 from epifill.files.reading.time_words import HOURS_AHEAD
 
 NAMES = {"\t": "tab", ";": ";", ",": ",", "|": "|", " ": "space"}
+MARKS = ("#", "%")
+ORNAMENT = re.compile(r"(```|~~~)[`~]*\w*[\s,;]*|(?=.*(---|===))[-=+|:\s]+")
+_ORNAMENT_STARTS = tuple("`~-=+|:")
+_MARKED = re.compile(r"\s*[#%]\w")
 _SAMPLE_LINES = 300
 _HALF = r"(?:\s[AaPp]\.?[Mm]\b\.?)"
 _ZONE = (
@@ -27,14 +31,30 @@ _THOUSANDS = re.compile(r"\d{1,3}(\s\d{3})+([.,]\d+)?")
 
 @dataclass(frozen=True)
 class Dialect:
-    """A space as the delimiter means any run of white space."""
+    """A space as the delimiter means any run of white space.
+
+    Where IDs begin with a comment's mark, `marked_row` matches the lines that are rows.
+    """
 
     delimiter: str
     comments: tuple[str, ...]
+    marked_row: Callable[[str], bool] | None = None
+
+    def skips(self, line: str) -> bool:
+        """Whether the line is a comment, or a fence or a rule as in Markdown."""
+        bare = line.lstrip()
+        if bare.startswith(self.comments):
+            return not (self.marked_row and self.marked_row(bare))
+        return bare.startswith(_ORNAMENT_STARTS) and bool(ORNAMENT.fullmatch(bare))
+
+    def cells(self, line: str) -> list[str]:
+        """Of one line, even if it is a comment."""
+        rows = _tolerant(Dialect(self.delimiter, ()), [line])
+        return rows[0][1] if rows else []
 
     def rows(self, lines: list[str], first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
         """The line number and the trimmed cells of each row that is not blank or a comment."""
-        kept = ("" if line.lstrip().startswith(self.comments) else line for line in lines)
+        kept = ("" if self.skips(line) else line for line in lines)
         if self.delimiter == " ":
             numbered = enumerate(map(self.words, kept), first_line)
             yield from ((number, cells) for number, cells in numbered if any(cells))
@@ -74,17 +94,34 @@ def dialect_of(lines: list[str], asked: str | None) -> Dialect:
     """The delimiter that cuts the most lines alike; the less common character wins a tie."""
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0]) if lines else None
     named = [d for d, name in NAMES.items() if name == asked or (declared and d == declared[1])]
-    lines = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
-    only_comments = all(line.lstrip().startswith(("#", "%")) for line in lines[1:])
-    marks = () if only_comments else ("#", "%")
-    dialects = [Dialect(delimiter, marks) for delimiter in named or NAMES]
-    scores = [_regularity(dialect, lines) for dialect in dialects]
+    strict = Dialect(" ", MARKS)
+    filled = list(filter(str.strip, lines))
+    plain = list(islice(filterfalse(strict.skips, filled), _SAMPLE_LINES))
+    body = filled[filled.index(plain[0]) if plain else 0 :][:_SAMPLE_LINES]
+    marked = list(filter(_MARKED.match, body))
+    is_mostly_marked = len(marked) > max(len(body) - len(marked), 1) and not _are_times(marked)
+    sample = plain + marked if is_mostly_marked or not plain else plain
+    dialects = [Dialect(delimiter, ()) for delimiter in named or NAMES]
+    scores = [_regularity(dialect, sample) for dialect in dialects]
     best = next(d for d, score in zip(dialects, scores, strict=True) if score >= 0.7 * max(scores))
-    # Where IDs begin with such a mark, it cannot also start a comment.
-    rows = [cells for _, cells in _tolerant(replace(best, comments=()), lines)]
-    later_cells = [cell for cells in rows if len(cells) == len(rows[-1]) for cell in cells[1:3]]
-    in_ids = {cell[0] for cell in later_cells if re.fullmatch(r"[#%]\w+", cell)}
-    return replace(best, comments=tuple(mark for mark in "#%" if mark not in in_ids))
+    rows = [cells for _, cells in _tolerant(best, sample)]
+    width = Counter(map(len, rows[::-1])).most_common(1)[0][0] if rows else 0
+    # A mark that begins IDs elsewhere in the rows, or begins most lines, starts no comment there.
+    in_ids = {c[0] for cells in rows if len(cells) == width for c in cells[1:3] if _is_marked_id(c)}
+    in_ids |= {line.lstrip()[0] for line in marked if is_mostly_marked}
+
+    def is_row(line: str) -> bool:
+        return line[0] in in_ids and bool(_MARKED.match(line)) and len(best.cells(line)) == width
+
+    return replace(best, comments=MARKS, marked_row=is_row if in_ids else None)
+
+
+def _are_times(marked: list[str]) -> bool:
+    return any(re.match(rf"\s*.({DATE}|\d\d?:\d\d|\d{{10}})", line) for line in marked)
+
+
+def _is_marked_id(cell: str) -> bool:
+    return bool(re.fullmatch(r"[#%]\w+", cell))
 
 
 def _regularity(dialect: Dialect, lines: list[str]) -> float:

@@ -107,3 +107,8 @@ def placeholders(table: Table, people: Coded, context: Context) -> Bools:
 
 def natural_order(name: str) -> tuple[int, int, str]:
     return (0, len(name), name) if name.isdecimal() else (1, 0, name)
+
+
+def loosely(name: str) -> str:
+    """The same for IDs that differ only in case or leading zeros."""
+    return name.lstrip("0") if name.isdecimal() else name.casefold().rstrip(".")

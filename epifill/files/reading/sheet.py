@@ -11,8 +11,9 @@ import polars as pl
 from epifill.base.errors import InputError, quoted
 from epifill.files.reading.context import Context
 from epifill.files.reading.decoding import line_feeds
-from epifill.files.reading.dialect import NAMES, dialect_of
+from epifill.files.reading.dialect import MARKS, NAMES, dialect_of
 from epifill.files.reading.header import top_of
+from epifill.files.reading.skipped_lines import SkippedLines
 
 _HEAD_BYTES, _BLOCK_BYTES = 2**18, 2**24
 _SAMPLE_SLICES = 16
@@ -40,10 +41,14 @@ class Sheet:
         context.limits.enforce(
             "max_columns", self.top.width, f"{quoted(name)} has too many columns"
         )
+        below = [cells for line, cells in rows if line >= self.top.first_line]
+        self._skipped = SkippedLines(name, self.top, self.dialect, below, context)
+        self._first_line = self._skipped.first_line(lines)
         self._start = 0
-        for _ in range(self.top.first_line - 1):
+        for _ in range(self._first_line - 1):
             self._start = self._line_end(self._start)
-        self.is_empty = self._start >= len(text) or self.top.first_line > len(lines)
+        self._text = self._skipped.without_footer(text, self._start)
+        self.is_empty = self._start >= len(self._text) or self._first_line > len(lines)
         context.read_as.setdefault("delimiter", NAMES[self.dialect.delimiter])
         context.read_as.setdefault("header", list(self.top.header) or None)
         if self.top.titles:
@@ -71,7 +76,7 @@ class Sheet:
 
     def columns(self, wanted: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """The wanted columns under their roles' names, with each row's `line`, block by block."""
-        start, line = self._start, self.top.first_line
+        start, line = self._start, self._first_line
         while start < len(self._text):
             end = self._line_end(start + _BLOCK_BYTES)
             if self._text.find(b'"', start, end) >= 0 and self._text.count(b'"', start, end) % 2:
@@ -86,6 +91,7 @@ class Sheet:
             else:
                 yield block.with_row_index("line", line)
             start, line = end, line + lines
+        self._skipped.report()
 
     def _regular_block(
         self, block: bytes, lines: int, wanted: Mapping[str, int]
@@ -93,11 +99,14 @@ class Sheet:
         """The quick way, for a block in which every line is a plain row."""
         marks = [
             '"',
-            *self.dialect.comments,
+            *MARKS,
+            *"`~",
             *([":", "\t"] if self.dialect.delimiter == " " else []),
         ]
         marks += [name for name in self.top.written if name][:1]
         if any(mark.encode() in block for mark in marks):
+            return None
+        if any(rule[:1] in block and rule in block for rule in (b"---", b"===")):
             return None
         kind = self._integer_type(block) if self._holds_only_integers(block) else pl.String
         schema = {str(column): kind for column in range(self.top.width)}
@@ -147,7 +156,9 @@ class Sheet:
                 cells += [""] * width
             numbers.append(number)
             rows.append(cells)
-        self._note_commented_rows(lines, first_line)
+        if marked := self._skipped.marked_rows(lines, first_line, rows, wanted):
+            in_order = sorted([*zip(numbers, rows, strict=True), *marked])
+            numbers, rows = [number for number, _ in in_order], [cells for _, cells in in_order]
         table = {
             role: pl.Series([row[k] for row in rows], dtype=pl.String) for role, k in wanted.items()
         }
@@ -161,15 +172,6 @@ class Sheet:
                 f"line {number}: {quoted(self.dialect.delimiter.join(cells))} has {len(cells)} "
                 f"columns, but the other rows have {self.top.width}."
             )
-
-    def _note_commented_rows(self, lines: list[str], first_line: int) -> None:
-        for number, line in enumerate(lines, first_line):
-            if line.startswith(self.dialect.comments) and line[1:2].isalnum():
-                cells = self.dialect.delimiter
-                if len(line.split(None if cells == " " else cells)) == self.top.width:
-                    where = f"{quoted(self.name)}, line {number}"
-                    self._context.warn(f"{where} looks like a row but was skipped as a comment.")
-                    return
 
     def _leading_comment_bytes(self) -> int:
         position = 0

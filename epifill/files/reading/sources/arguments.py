@@ -57,8 +57,8 @@ def _as_field(name: str, value: Any) -> Any:
     if name in _LISTED and not isinstance(value, dict):
         items = value if isinstance(value, list) else [value]
         return ",".join("empty" if item is None else str(item) for item in items)
-    if name == "weight_map" and isinstance(value, dict):
-        return ",".join(f"{category}={length}" for category, length in value.items())
+    if name in ("weight_map", "people_columns") and isinstance(value, dict):
+        return ",".join(f"{key}={item}" for key, item in value.items())
     if name == "activity" and not isinstance(value, str):
         return json.dumps(value, default=str)
     if name == "delimiter" and isinstance(value, str):
