@@ -89,7 +89,7 @@ class Client:
             name: What the server lists the dataset as. By default, the first file's name.
             type: "temporal" or "static".
             columns: The role of each column of the contacts, such as "i,j,_,t".
-            people_columns: The same for the people, such as "id,_,group".
+            people_columns: The same for the people, such as "id,_,group" or "group=class".
             outages_columns: The same for the outages, such as "start,end,id".
             locations_columns: The same for the locations, such as "id,place,t".
             resolution: The length of a time step.

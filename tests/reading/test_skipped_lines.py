@@ -67,7 +67,7 @@ def test_a_marked_id_from_the_contacts_is_found_in_the_people_file(people):
 def test_exports_with_marked_ids_read_back_whole(ids, static, form):
     one, other, absent = (f'"{person}"' for person in ids)
     pairs = [(one, other), (one, "p"), (other, "q"), ("p", "q"), ("q", "r")]
-    rows = [(*pair, str(20 * k + 20 * n)) for k, pair in enumerate(pairs) for n in (1, 2)]
+    rows = [(*pair, str(60 * (k % 2) + 20 * n)) for k, pair in enumerate(pairs) for n in (1, 2)]
     people = table([(p, "A") for p in (one, other, absent, *"pqr")], top="id,group\n")
     data = read(table(rows, top="i,j,w\n" if static else "i,j,t\n"), people).data
     assert len(data.roster) == 6
@@ -77,10 +77,10 @@ def test_exports_with_marked_ids_read_back_whole(ids, static, form):
 
 
 @pytest.mark.parametrize("delimiter", [",", " "])
-@pytest.mark.parametrize("footer", ["(24 rows)", "Exported by the reader on Monday", "Total{0}24"])
+@pytest.mark.parametrize("footer", ["(rows: 24)", "Exported by the reader on Monday", "Total{0}24"])
 def test_titles_fences_and_footers_are_listed(footer, delimiter):
     header = table([("i", "j", "t")], delimiter)
-    end = f"```\n\n{footer.format(delimiter)}\n".replace("(24 rows)", "(rows: 24)")
+    end = f"```\n\n{footer.format(delimiter)}\n"
     reading = read(table(ROWS, delimiter, f"Contacts\n```csv\n{header}", end))
     assert timelines(reading.data) == timelines(read(table(ROWS, top="i,j,t\n")).data)
     assert skipped(reading.read_as) == {

@@ -20,7 +20,7 @@ def _as_json(given: Any) -> Any:
 class ReadOptions(Spec):
     type: Literal["temporal", "static"] | None = None
     columns: Text | None = Field(None, description="Roles in file order, such as `i,j,_,t`.")
-    people_columns: Text | None = Field(None, description="Likewise, such as `id,_,group`.")
+    people_columns: Text | None = Field(None, description="Such as `id,_,group` or `group=class`.")
     outages_columns: Text | None = Field(None, description="Such as `start,end,id`.")
     locations_columns: Text | None = Field(None, description="Such as `id,place,t`.")
     resolution: Duration | None = Field(None, description="The length of a time step.")

@@ -60,7 +60,8 @@ def read(
         type: Whether the contacts have times ("temporal") or not ("static").
         columns: The role of each column of the contacts in order, such as "i,j,_,t". The roles
             are t, i, j, w, start, end, duration, date, day, group_i and group_j; _ skips one.
-        people_columns: The same for the people: id, group, observed, surrogate.
+        people_columns: The same for the people: id, group, observed, unobserved, surrogate. Or
+            some of these with the name or number of a column, such as "group=class".
         outages_columns: The same for the outages: id, group, start, end, duration, date, day,
             end_date.
         locations_columns: The same for the locations: t, id, place.

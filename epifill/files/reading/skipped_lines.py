@@ -30,12 +30,14 @@ class SkippedLines:
     def first_line(self, lines: list[str]) -> int:
         """List the lines above the table, and give the number of its first."""
         top = self._top
-        for number, line in enumerate(lines[: top.first_line - 1], 1):
+        above = list(enumerate(lines[: top.first_line - 1], 1))
+        plain = [n for n, line in above if line.strip() and not self._dialect.skips(line)]
+        for number, line in above:
             cells = self._dialect.cells(line.lstrip("#% \t"))
             if not self._dialect.skips(line):
                 if any(cells) and self._dialect.cells(line) != top.written:
                     self._lines["it is a title"].append(number)
-            elif not top.written and not top.titles and self._shape.could_be_row(line):
+            elif number > max(plain[-1:], default=0) and self._shape.could_be_row(line):
                 return number
             elif top.written or tuple(cells) != top.header:
                 self._add_marked(number, line)
