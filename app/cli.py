@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.commands import jobs, keys, running
+from app.commands import exporting, jobs, keys, running
 from epifill.base.errors import EpifillError, InputError, ServiceError
 from epifill.base.version import VERSION
 
@@ -20,6 +20,7 @@ for command in (
     jobs.estimate,
     jobs.compare,
     jobs.submit,
+    exporting.export,
     running.demo,
     running.serve,
     running.worker,

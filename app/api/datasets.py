@@ -15,7 +15,7 @@ from epifill.contacts.static import Network
 from epifill.contacts.statistics import Statistics, statistics_of
 from epifill.contacts.tables import further_tables
 from epifill.contacts.temporal import Contacts
-from epifill.files import backbone_file, writers
+from epifill.files import backbone_file, graph_writers, writers
 from epifill.files.backbone_file import PARTS
 from epifill.files.reading.assemble import Reading, read_dataset
 from epifill.files.reading.context import File
@@ -36,6 +36,10 @@ class Upload(ReadOptions):
 
 class Table(StreamingResponse):
     media_type = "text/tab-separated-values"
+
+
+class Xml(StreamingResponse):
+    media_type = "application/xml"
 
 
 class Gzip(Response):
@@ -123,6 +127,18 @@ def export_locations(
 ) -> Table:
     """`t id place`, with a header."""
     return _further(service.datasets.load(dataset_id, owner), "locations", form)
+
+
+@router.get("/{dataset_id}/graph", response_class=Xml)
+def export_graph(
+    dataset_id: str,
+    service: TheService,
+    owner: Owner,
+    form: Annotated[graph_writers.GraphFormat, Query(alias="format")] = "gexf",
+) -> Xml:
+    """The people, their links and the times of contact, in one file for Gephi."""
+    pieces = graph_writers.graph_text(service.datasets.load(dataset_id, owner), form)
+    return Xml(pieces, headers={"Content-Disposition": f'attachment; filename="contacts.{form}"'})
 
 
 @router.get("/{dataset_id}/backbone", response_class=Gzip)

@@ -10,9 +10,10 @@ from typing import Any, Literal, Self
 
 import httpx
 
-from epifill.base.errors import EpifillError, InputError, ServiceError, kind_of
+from epifill.base.errors import EpifillError, InputError, ServiceError, kind_of, quoted
 from epifill.base.spec import jsonable
 from epifill.client.models import DatasetInfo, JobInfo
+from epifill.files.graph_writers import graph_format_of, write_pieces
 from epifill.files.reading.options import TimeUnit
 from epifill.files.reading.sources.arguments import Listed, Span, refusing_unknown_options
 from epifill.files.reading.sources.upload import PARTS, Source, upload_of
@@ -123,6 +124,21 @@ class Client:
             response = self._ask("POST", "/v1/datasets", files=files, data=fields)
         stored = DatasetInfo.model_validate_json(response.content)
         return stored.model_copy(update={"warnings": upload.warnings + stored.warnings})
+
+    def export(self, dataset: DatasetInfo | str, path: AnyPath) -> None:
+        """Save a stored dataset as a graph for Gephi, with its people and its times of contact.
+
+        Args:
+            dataset: The dataset, or its ID.
+            path: Ends in `.gexf` or `.graphml`, with or without `.gz`.
+        """
+        target = Path(path).expanduser()
+        if not (form := graph_format_of(target.name)):
+            raise InputError(f"{quoted(target.name)} names no graph. End it in .gexf or .graphml.")
+        if not target.parent.is_dir():
+            raise InputError(f"There is no folder {quoted(target.parent, 200)} to write in.")
+        route = f"/v1/datasets/{dataset if isinstance(dataset, str) else dataset.id}/graph"
+        write_pieces([self._ask("GET", route, params={"format": form}).content], target)
 
     def submit(self, **spec: Any) -> JobInfo:
         """Start a job on the server, without waiting for it.

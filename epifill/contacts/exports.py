@@ -97,7 +97,9 @@ class Exports:
 
         Args:
             path: Ends in `.tsv` or `.csv`, either with or without `.gz`, or in `.parquet`.
-                For a backbone, `.json.gz` gives the backbone file, which is complete in itself.
+                `.gexf` and `.graphml`, with or without `.gz`, give one file for Gephi that holds
+                the people and the timing too. For a backbone, `.json.gz` gives the backbone file,
+                which is complete in itself.
 
         Returns:
             The arguments with which `epifill.read` or `Client.upload` reads the dataset again.

@@ -17,5 +17,6 @@ class Limits(Enforcing):
     max_rows: PositiveInt = 60_000_000
     max_line_bytes: PositiveInt = 65_536
     max_columns: PositiveInt = 1_000
+    max_xml_depth: PositiveInt = 100
     max_people: PositiveInt = 1_000_000
     max_groups: PositiveInt = 100_000

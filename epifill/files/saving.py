@@ -16,10 +16,13 @@ from epifill.contacts.clock import Clock
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
 from epifill.files import backbone_file
+from epifill.files.graph_writers import GraphFormat, graph_format_of, graph_text, write_pieces
 from epifill.files.reading.grid import detected_step, link_gaps
 from epifill.files.writers import guarded
 
-_SUFFIX = re.compile(r"(\.(tsv|csv|txt|dat|json)(\.gz)?|\.parquet|\.gz)$", re.IGNORECASE)
+_SUFFIX = re.compile(
+    r"(\.(tsv|csv|txt|dat|json|gexf|graphml)(\.gz)?|\.parquet|\.gz)$", re.IGNORECASE
+)
 
 
 def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
@@ -30,7 +33,7 @@ def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
     if not (found := _SUFFIX.search(target.name)):
         raise InputError(
             f"{quoted(target.name)} names no format. End it in .tsv, .csv, .tsv.gz, .csv.gz or "
-            ".parquet; or in .json.gz for a backbone."
+            ".parquet; in .gexf or .graphml for a graph; or in .json.gz for a backbone."
         )
     if not target.parent.is_dir():
         raise InputError(f"There is no folder {quoted(target.parent, 200)} to write in.")
@@ -39,6 +42,8 @@ def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
         packed = backbone_file.written(data)
         target.write_bytes(packed if suffix.endswith(".gz") else gzip.decompress(packed))
         return {"contacts": target}
+    if form := graph_format_of(target.name):
+        return _save_graph(data, form, target, stem)
     paths = {}
     for part, table in _tables(data).items():
         paths[part] = target if part == "contacts" else target.with_name(f"{stem}.{part}{found[0]}")
@@ -47,6 +52,18 @@ def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
     for loss in _losses(data, options):
         warnings.warn(loss, stacklevel=3)
     return paths | options
+
+
+def _save_graph(data: Dataset, form: GraphFormat, target: Path, stem: str) -> dict[str, Any]:
+    """The graph holds the people and the timing; outages and locations go beside it."""
+    write_pieces(graph_text(data, form), target)
+    paths = {"contacts": target}
+    for part, table in tables.further_tables(data).items():
+        paths[part] = target.with_name(f"{stem}.{part}.csv")
+        _write(table, paths[part], ".csv")
+    for loss in _losses(data, {}):
+        warnings.warn(loss, stacklevel=4)
+    return paths
 
 
 def _tables(data: Dataset) -> dict[str, pl.DataFrame]:

@@ -1,7 +1,6 @@
 import gzip
 import io
 import random
-import zipfile
 
 import pytest
 import xlsxwriter
@@ -12,6 +11,7 @@ from epifill.base.errors import LimitError
 from epifill.files import writers
 from epifill.files.stored_form import content_hash
 from tests.reading.forms import read
+from tests.reading.packing import zipped
 from tests.support.records import timelines
 
 EPISODES = [(20 * (9 * k + step), k % 7, 7 + k % 5) for k in range(60) for step in range(4)]
@@ -93,9 +93,10 @@ def test_an_ambiguous_file_is_refused_with_the_option_that_settles_it(content, c
         ("t,i,j\n2019-06-13T08:00:00Z,a,b\n2019-06-13T08:00:20,a,b\n", "time zone"),
         ("t,i,j\n13/06/2019 08:00,a,b\n14/06/2019 08:00,a,b\n06/15/2019 08:00,a,b\n", "line 4"),
         ("t i j\n20 a a\n", "two different people"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is a PNG picture"),
+        (b"\x01\x02\0\0\0\x03\x04\x05\x06\x07\x08" * 9, "not text"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_bad_row_is_named_and_never_dropped(content, cause):
     with pytest.raises(InputError, match=cause):
@@ -228,14 +229,6 @@ def test_exports_come_back_unchanged_and_csv_runs_no_formula(form):
     assert content_hash(read(contacts, people).data) == content_hash(data)
     cells = (contacts + people).decode().replace("\n", ",").split(",")
     assert form == "tsv" or not any(cell.startswith(tuple("=+-@")) for cell in cells)
-
-
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return out.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -7,20 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from epifill.base.errors import InputError
+from epifill.base.errors import InputError, LimitError, quoted
 from epifill.contacts.dataset import Dataset
 from epifill.files import backbone_file
 from epifill.files.limits import Limits
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.filters import kept
 from epifill.files.reading.ids import Coded, coded, placeholders, recoded
-from epifill.files.reading.listing import listing_of
+from epifill.files.reading.listing import Listing, listing_of
 from epifill.files.reading.locations import locations_of
 from epifill.files.reading.options import ReadOptions
 from epifill.files.reading.outages import outages_of
+from epifill.files.reading.parts import (
+    FoundBackbone,
+    Part,
+    enclosed_people,
+    set_aside_people,
+    unpacked,
+)
 from epifill.files.reading.people import groups_in_rows, roster_of
 from epifill.files.reading.roles import contact_roles
-from epifill.files.reading.rows_by_role import FoundBackbone, table_of
+from epifill.files.reading.rows_by_role import table_of
 from epifill.files.reading.timed import contacts_of
 from epifill.files.reading.times import TimeReader
 from epifill.files.reading.untimed import network_of
@@ -39,16 +46,15 @@ def read_dataset(
     """`files` maps each part of the upload, such as "contacts", to its files."""
     context = Context(options, limits)
     try:
-        table = table_of(
-            files["contacts"],
-            "contacts",
-            partial(contact_roles, context=context, has_people_file=bool(files.get("people"))),
-            context,
-        )
+        contacts = unpacked(files["contacts"], "contacts", context)
     except FoundBackbone as found:
         if sum(map(len, files.values())) > 1:
             raise InputError("A backbone file is complete in itself; upload it alone.") from None
         return Reading(backbone_file.read(found.args[0], limits), {"format": "backbone"}, [])
+    has_people = bool(files.get("people") or contacts.lists_of_people)
+    assign = partial(contact_roles, context=context, has_people_file=has_people)
+    table = table_of(contacts.tables, "contacts", assign, context)
+    contacts.tables.clear()  # room for what follows
     table = kept(table, context)
 
     people = coded(table, ["i", "j"], "max_people", context)
@@ -69,9 +75,7 @@ def read_dataset(
     has_met = np.zeros(len(people.names), bool)
     has_met[people.codes[0]] = has_met[people.codes[1]] = True
     met = [people.names[k] for k in np.flatnonzero(has_met)]
-    listing = None
-    if files.get("people"):
-        listing = listing_of(files["people"], set(met), people, context.for_part("people"))
+    listing = _listing(files.get("people"), contacts, set(met), people, context)
     roster, places = roster_of(met, groups, listing, context)
     place_of = np.zeros(len(has_met), np.int32)
     place_of[has_met] = places
@@ -84,9 +88,34 @@ def read_dataset(
     times = TimeReader(context)
     data = contacts_of(table, roster, i, j, times, context)
     if given := files.get("outages"):
-        data = replace(data, outages=outages_of(given, data, times, context.for_part("outages")))
+        notes = context.for_part("outages")
+        tables = unpacked(given, "outages", notes).tables
+        data = replace(data, outages=outages_of(tables, data, times, notes))
     if given := files.get("locations"):
-        data = replace(
-            data, locations=locations_of(given, data, times, context.for_part("locations"))
-        )
+        notes = context.for_part("locations")
+        tables = unpacked(given, "locations", notes).tables
+        data = replace(data, locations=locations_of(tables, data, times, notes))
     return Reading(data, context.read_as, context.warnings)
+
+
+def _listing(
+    given: Sequence[File] | None, contacts: Part, met: set[str], people: Coded, context: Context
+) -> Listing | None:
+    """From the people file, or else from the people who came with the contacts."""
+    if given:
+        notes = context.for_part("people")
+        listing = listing_of(unpacked(given, "people", notes).tables, met, people, notes)
+        set_aside_people(contacts, set(listing.groups), context)
+        return listing
+    if not (enclosed := enclosed_people(contacts, context)):
+        return None
+    warned = len(context.warnings)
+    try:
+        return listing_of(enclosed, met, people, context.for_part("people"))
+    except InputError as error:
+        if isinstance(error, LimitError) or context.options.people_columns:
+            raise
+        del context.warnings[warned:]
+        context.leave_unused(quoted(enclosed[0].name), "it cannot be read as the people")
+        context.warn(f"The people who came with the contacts were not used: {error}")
+        return None

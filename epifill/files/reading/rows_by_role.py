@@ -10,13 +10,11 @@ import polars as pl
 
 from epifill.base.arrays import Bools
 from epifill.base.errors import InputError, quoted, suggestion
-from epifill.files import backbone_file
-from epifill.files.reading.containers import texts_in
 from epifill.files.reading.context import Context, File
-from epifill.files.reading.decoding import normalised
 from epifill.files.reading.joined_columns import JOINABLE, joined
 from epifill.files.reading.names import stem_and_unit
 from epifill.files.reading.parquet import ParquetSheet
+from epifill.files.reading.plain_tables import sheet_of
 from epifill.files.reading.sheet import Sheet
 
 _SAMPLE_BYTES = 2**17
@@ -24,10 +22,6 @@ _SAMPLE_BYTES = 2**17
 Roles = dict[str, int]
 Layout = tuple[int, tuple[str, ...], frozenset[int]]
 """A table's width, its header, and its columns of durations."""
-
-
-class FoundBackbone(Exception):
-    """Ends the search for a table: the file is a backbone, whose text is the argument."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +80,7 @@ class Table:
 def table_of(
     files: Sequence[File], part: str, assign: Callable[[Sample], Roles], context: Context
 ) -> Table:
-    layouts = _by_layout(files, part, context)
+    layouts = _by_layout(files, context)
     if not layouts:
         raise InputError(f"The {part} file is empty: it has no rows.")
     blocks, sources, names = [], list[str](), dict[str, str]()
@@ -107,7 +101,7 @@ def table_of(
         in_seconds.add(frozenset(role for role, k in roles.items() if k in durations))
         by_column = {k: re.sub(r"(?<!keep) \d+$", "", role) for role, k in reversed(roles.items())}
         context.read_as.setdefault("columns", [by_column.get(k, "_") for k in range(width)])
-        while sheets:  # each text is let go as soon as it is read
+        while sheets:
             if isinstance(sheets[0], ParquetSheet):
                 without_lines.add(len(sources))
             sources.append(sheets[0].name)
@@ -126,20 +120,11 @@ def table_of(
     return table
 
 
-def _by_layout(
-    files: Sequence[File], part: str, context: Context
-) -> dict[Layout, list[Sheet | ParquetSheet]]:
+def _by_layout(files: Sequence[File], context: Context) -> dict[Layout, list[Sheet | ParquetSheet]]:
     layouts: dict[Layout, list[Sheet | ParquetSheet]] = {}
     for file in files:
-        for name, content in texts_in(file, part, context):
-            if isinstance(content, ParquetSheet):
-                sheet: Sheet | ParquetSheet = content
-            elif part == "contacts" and backbone_file.is_backbone(content):
-                raise FoundBackbone(content)
-            else:
-                sheet = Sheet(name, normalised(name, content, context), context)
-            if not sheet.is_empty:
-                layouts.setdefault((sheet.width, sheet.header, sheet.in_seconds), []).append(sheet)
+        if not (sheet := sheet_of(file, context)).is_empty:
+            layouts.setdefault((sheet.width, sheet.header, sheet.in_seconds), []).append(sheet)
     return layouts
 
 

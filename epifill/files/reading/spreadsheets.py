@@ -9,38 +9,24 @@ from contextlib import contextmanager
 import fastexcel
 import polars as pl
 
-from epifill.base.errors import InputError, quoted, suggestion
+from epifill.base.errors import InputError, quoted
 from epifill.files.reading.context import TOO_MANY_BYTES, Context
+from epifill.files.reading.members import Member
 
-_SHEETS_FOR = {"contacts": "contact|edge|tij", "people": "people|person|node|meta|roster|particip"}
-_NOTES = re.compile("read_?me|notes?$|info$|about|legend|licen[cs]e|codebook", re.IGNORECASE)
 # A sheet is held as a full rectangle, however few of its cells are used.
 _BYTES_A_CELL = 32
 
 
-def sheets_text(
-    name: str, content: bytes, part: str, context: Context
-) -> Iterator[tuple[str, bytes]]:
+def sheets_of(name: str, content: bytes, context: Context) -> Iterator[Member]:
     _check_extent(content, context)
     with explained(name, "a workbook"):
         workbook = fastexcel.read_excel(content)
-        chosen = _chosen(workbook.sheet_names, part, context.options.sheet)
-        context.read_as["sheets"] = chosen
-        for sheet in chosen:
+        for sheet in workbook.sheet_names:
+            context.spend("max_files", 1, "The workbook has too many sheets")
             cells = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             context.spend("max_rows", cells.height, "The files have too many rows")
-            if cells.height and cells.width:
-                yield f"{name}: {sheet}", _as_text(cells.to_polars(), context)
-
-
-def _chosen(sheets: list[str], part: str, asked: str | None) -> list[str]:
-    if asked is not None:
-        if asked not in sheets:
-            raise InputError(f"There is no sheet {quoted(asked)}; {suggestion(asked, sheets)}")
-        return [asked]
-    tables = [sheet for sheet in sheets if not _NOTES.match(sheet)] or sheets
-    pattern = _SHEETS_FOR.get(part, part.removesuffix("s"))
-    return [sheet for sheet in tables if re.search(pattern, sheet, re.IGNORECASE)] or tables
+            text = _as_text(cells.to_polars(), context) if cells.height and cells.width else b""
+            yield Member(f"{name}: {sheet}", text, sheet)
 
 
 def _check_extent(content: bytes, context: Context) -> None:

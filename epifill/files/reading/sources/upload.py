@@ -15,6 +15,7 @@ from epifill.base.errors import InputError, quoted
 from epifill.contacts.dataset import Dataset
 from epifill.files.reading.context import File
 from epifill.files.reading.options import ReadOptions
+from epifill.files.reading.plain_tables import parquet_file
 from epifill.files.reading.sources import graphs, tables
 from epifill.files.reading.sources.arguments import options_among
 from epifill.files.reading.sources.columns import is_several
@@ -106,13 +107,13 @@ def _file(source: Any, name: str, part: str, upload: Upload, stack: ExitStack) -
     if isinstance(source, str | PathLike):
         return _opened(Path(source), part, stack)
     if _is_graph(source):
-        return _parquet(f"{name} graph", _table_of_graph(source, part, upload))
+        return parquet_file(f"{name} graph", _table_of_graph(source, part, upload))
     if not (tables.is_table(source) or isinstance(source, list)):
         return _copied(source, name)
     table = tables.as_table(source, part)
     if part == "contacts" and not upload.options.columns:
         tables.refuse_adjacency_matrix(table, source)
-    return _parquet(f"{name} table", table)
+    return parquet_file(f"{name} table", table)
 
 
 def _table_of_graph(graph: Any, part: str, upload: Upload) -> pl.DataFrame:
@@ -130,7 +131,7 @@ def _add_nodes(networks: list[Any], upload: Upload) -> None:
     nodes, isolated = graphs.table_of_nodes(networks), graphs.isolated_nodes(networks)
     if not upload.files["people"]:
         if isolated or nodes.width > 1:
-            upload.files["people"] = [_parquet("nodes of the graph", nodes)]
+            upload.files["people"] = [parquet_file("nodes of the graph", nodes)]
     elif isolated:
         upload.warnings.append(
             f"The graph has {len(isolated):,} nodes with no edge. Since `people` was given, they "
@@ -166,10 +167,3 @@ def _copied(stream: IO[Any], name: str) -> File:
         raise InputError(f'{quoted(name)} is not in its text encoding; open it as "rb".') from None
     except ValueError as error:
         raise InputError(f"{quoted(name)} is not open for reading ({error}).") from None
-
-
-def _parquet(name: str, table: pl.DataFrame) -> File:
-    content = io.BytesIO()
-    if not table.is_empty():  # with no bytes, the reader says that the part is empty
-        table.write_parquet(content, compression="lz4", statistics=False)
-    return File(name, io.BytesIO(content.getvalue()))
