@@ -126,7 +126,7 @@ def _run(spec: Fields, upload: Fields, delivery: Delivery) -> None:
         if delivery.as_json:
             typer.echo(result.model_dump_json())
         else:
-            print_result(result)
+            print_result(result, dataset.warnings if upload else ())
         if report:
             client.report(job, report)
             notes.print(f"The report is in {report}")

@@ -1,5 +1,7 @@
 """A result in the terminal."""
 
+from collections.abc import Collection
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -8,7 +10,7 @@ from epifill.report.views.base import view_of
 from epifill.studies.results import BaseResult
 
 
-def print_result(result: BaseResult) -> None:
+def print_result(result: BaseResult, already_said: Collection[str] = ()) -> None:
     console, view = Console(markup=False, highlight=False, emoji=False), view_of(result)
     console.print(view.headline(), style="bold")
     for sentence in view.lead():
@@ -29,4 +31,5 @@ def print_result(result: BaseResult) -> None:
     for assumption in view.caveats():
         console.print(assumption)
     for warning in result.warnings:
-        console.print(f"Warning: {warning}", style="yellow")
+        if warning not in already_said:
+            console.print(f"Warning: {warning}", style="yellow")

@@ -45,7 +45,8 @@ def examples(texts: Iterable[object], most: int = 5) -> str:
 
 
 def counted(count: float, thing: str, plural: str = "") -> str:
-    return f"{count:,g} {thing if count == 1 else plural or thing + 's'}"
+    number = f"{count:,.0f}" if count % 1 == 0 else f"{count:,g}"
+    return f"{number} {thing if count == 1 else plural or thing + 's'}"
 
 
 def listed(words: Iterable[object]) -> str:

@@ -66,7 +66,8 @@ class Client:
         outages_columns: Listed | None = None,
         locations_columns: Listed | None = None,
         resolution: Span | None = None,
-        time_unit: TimeUnit | None = None,
+        time_unit: TimeUnit | Span | None = None,
+        timezone: str | None = None,
         date_order: Literal["dmy", "mdy"] | None = None,
         decimal: Literal[".", ","] | None = None,
         delimiter: str | None = None,
@@ -74,6 +75,7 @@ class Client:
         sheet: str | None = None,
         keep: Listed | None = None,
         ignore: Listed | None = None,
+        bad_rows: Literal["refuse", "drop"] | None = None,
         min_break: Span | None = None,
         activity: str | Iterable[Iterable[float]] | None = None,
         duration: Span | None = None,
@@ -95,6 +97,7 @@ class Client:
             locations_columns: The same for the locations, such as "id,place,t".
             resolution: The length of a time step.
             time_unit: The unit of times and weights that are plain numbers.
+            timezone: The zone of dates that name none, such as "Europe/Paris".
             date_order: "dmy" or "mdy".
             decimal: The decimal mark of numbers written as text.
             delimiter: What separates the cells of the contact file.
@@ -102,6 +105,7 @@ class Client:
             sheet: The workbook's sheet that has the contacts.
             keep: Conditions that a row must meet, such as "rssi>=-80".
             ignore: IDs that stand for nobody.
+            bad_rows: "drop" leaves out contacts whose time is unreadable, backward or open.
             min_break: The longest silence that is not a break.
             activity: The first and last time of each active period, in seconds.
             duration: The length of the record behind a static list.

@@ -170,7 +170,7 @@ def test_a_stored_dataset_has_its_reading_warnings(serve, tmp_path):
         owner = connection.exec_driver_sql("SELECT owner FROM datasets").scalar()
     loaded = datasets.DatasetCache(database).load(stored["id"], owner)
     database.close()
-    assert loaded.warnings == ("1 self-contacts were dropped.",)
+    assert loaded.warnings == ("1 self-contact was dropped.",)
 
 
 def test_a_notebook_shows_users_text_as_text(filled):

@@ -144,7 +144,7 @@ def test_what_is_merged_or_dropped_is_counted():
     reading = read("t i j\n20 a b\n20 b a\n20 a b\n40 c c\n40 a b\n")
     assert (reading.read_as["duplicates"], reading.read_as["self_contacts"]) == (2, 1)
     assert warned(reading, "2 duplicates")
-    assert warned(reading, "1 self-contacts")
+    assert warned(reading, "1 self-contact was")
     assert reading.data.roster.ids == ("a", "b")
 
 

@@ -317,7 +317,7 @@ def test_every_option_is_a_documented_argument(function):
 
 
 def test_warnings_point_at_the_caller_and_stay_with_the_dataset(expected):
-    with pytest.warns(UserWarning, match="duplicates") as caught:
+    with pytest.warns(UserWarning, match="1 duplicate was") as caught:
         data = epifill.read(ROWS + ROWS[:1], GROUPS)
     assert caught[0].filename == __file__
     assert data.warnings == tuple(str(warning.message) for warning in caught)

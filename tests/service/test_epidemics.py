@@ -66,7 +66,7 @@ def flawed(school):
 
 
 def repeats_the_flaw(warnings):
-    return sum("self-contacts" in warning for warning in warnings) == 1
+    return sum("self-contact" in warning for warning in warnings) == 1
 
 
 def test_every_result_repeats_the_warnings_from_reading(api, flawed):
@@ -77,13 +77,13 @@ def test_every_result_repeats_the_warnings_from_reading(api, flawed):
         for kind, fields in JOBS.items():
             job = api.submit(kind=kind, dataset=dataset, seed=2, **fields)
             assert repeats_the_flaw(api.result(job)["warnings"]), kind
-            assert "self-contacts" in api.get(f"/v1/jobs/{job['id']}/report").text, kind
+            assert "self-contact" in api.get(f"/v1/jobs/{job['id']}/report").text, kind
 
 
 def test_the_library_repeats_them_too(flawed, tmp_path):
     for name, content in flawed.items():
         (tmp_path / name).write_bytes(content)
-    with pytest.warns(match="self-contacts"):
+    with pytest.warns(match="self-contact"):
         read = epifill.read(tmp_path / "contacts", tmp_path / "people")
     derived = epifill.transform(read, steps=STEPS, seed=1)
     for data in (read, derived):

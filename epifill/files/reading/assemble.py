@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from epifill.base.errors import InputError, LimitError, quoted
+from epifill.base.errors import InputError, LimitError, counted, quoted
 from epifill.contacts.dataset import Dataset
 from epifill.files import backbone_file
 from epifill.files.limits import Limits
+from epifill.files.reading.bad_rows import list_rows
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.filters import kept
+from epifill.files.reading.idle_options import note_idle_options
 from epifill.files.reading.ids import Coded, coded, placeholders, recoded
 from epifill.files.reading.listing import Listing, listing_of
 from epifill.files.reading.locations import locations_of
@@ -45,12 +47,19 @@ def read_dataset(
 ) -> Reading:
     """`files` maps each part of the upload, such as "contacts", to its files."""
     context = Context(options, limits)
+    data = _dataset(files, context)
+    note_idle_options(context, [part for part, given in files.items() if given])
+    return Reading(data, context.read_as, context.warnings)
+
+
+def _dataset(files: Mapping[str, Sequence[File]], context: Context) -> Dataset:
     try:
         contacts = unpacked(files["contacts"], "contacts", context)
     except FoundBackbone as found:
         if sum(map(len, files.values())) > 1:
             raise InputError("A backbone file is complete in itself; upload it alone.") from None
-        return Reading(backbone_file.read(found.args[0], limits), {"format": "backbone"}, [])
+        context.read_as = {"format": "backbone"}
+        return backbone_file.read(found.args[0], context.limits)
     has_people = bool(files.get("people") or contacts.lists_of_people)
     assign = partial(contact_roles, context=context, has_people_file=has_people)
     table = table_of(contacts.tables, "contacts", assign, context)
@@ -61,7 +70,9 @@ def read_dataset(
     dropped = placeholders(table, people, context)
     if selves := int(((people.codes[0] == people.codes[1]) & ~dropped).sum()):
         context.read_as["self_contacts"] = selves
-        context.warn(f"{selves:,} self-contacts were dropped.")
+        context.warn(f"{counted(selves, 'self-contact was', 'self-contacts were')} dropped.")
+        list_rows(table, (people.codes[0] == people.codes[1]) & ~dropped, "self-contact", context)
+    list_rows(table, dropped, "one of the two IDs stands for nobody", context)
     keep = ~dropped & (people.codes[0] != people.codes[1])
     if not keep.any():
         raise InputError("No row is a contact between two different people; check `columns`.")
@@ -84,7 +95,7 @@ def read_dataset(
     if "t" not in table and "start" not in table:
         if files.get("outages") or files.get("locations"):
             raise InputError("Outages and locations go with a temporal record, not a static list.")
-        return Reading(network_of(table, roster, i, j, context), context.read_as, context.warnings)
+        return network_of(table, roster, i, j, context)
     times = TimeReader(context)
     data = contacts_of(table, roster, i, j, times, context)
     if given := files.get("outages"):
@@ -95,7 +106,7 @@ def read_dataset(
         notes = context.for_part("locations")
         tables = unpacked(given, "locations", notes).tables
         data = replace(data, locations=locations_of(tables, data, times, notes))
-    return Reading(data, context.read_as, context.warnings)
+    return data
 
 
 def _listing(

@@ -1,4 +1,4 @@
-"""Dates and times of day as Unix seconds. Without a zone they are taken for UTC."""
+"""Dates and times of day as seconds. Those with no zone are left as the clock showed."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import polars as pl
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.units import DAY
+from epifill.files.reading.bad_rows import refuse_rows
 from epifill.files.reading.context import Context
 from epifill.files.reading.rows_by_role import Table
 from epifill.files.reading.time_text import parts_of_moments
@@ -30,18 +31,25 @@ def moments_of(table: Table, role: str, context: Context) -> Moments:
 
     def refuse_any(bad: pl.Series, complaint: str) -> None:
         if (flags := bad.fill_null(True).to_numpy()).any():
-            table.refuse(flags[row_of], role, complaint)
+            refuse_rows(table, flags[row_of], role, complaint)
+
+    def unlike_most(marks: pl.Series) -> pl.Series:
+        share = marks.to_numpy()[row_of].mean()
+        return marks != (marks[0] if share == 0.5 else bool(share > 0.5))
 
     parts = _with_known_zones(parts_of_moments(distinct))
     has_date, has_zone = parts["a"].is_not_null(), parts["zone"].is_not_null()
     refuse_any(~has_date & parts["hour"].is_null(), _NOT_A_DATE)
-    refuse_any(has_date != has_date[0], "has a date where others have none, or the reverse.")
-    refuse_any(has_zone != has_zone[0], "has a time zone where others have none, or the reverse.")
+    refuse_any(unlike_most(has_date), "has a date where others have none, or the reverse.")
+    refuse_any(unlike_most(has_zone), "has a time zone where others have none, or the reverse.")
     refuse_any(
         has_zone & parts["sign"].is_null() & parts["ahead"].is_null(),
         "has a time zone that is not known. Write offsets such as +02:00, or take the zones "
         "off and give `timezone`.",
     )
+    if parts["half"].is_not_null().any():
+        hour = parts["hour"].cast(pl.Int64).fill_null(0)
+        refuse_any(parts["half"].is_null() & hour.is_between(1, 12), "lacks its AM or PM.")
     seconds = _seconds_into_day(parts)
     if not has_date[0]:
         context.read_as.setdefault("times", "times of day")
@@ -58,8 +66,9 @@ def moments_of(table: Table, role: str, context: Context) -> Moments:
     if order is None and not days["dmy"].equals(days["mdy"]):
         order = _evident_order(days, parts, context)
         if order is None:
-            refuse_any(
-                days["dmy"] != days["mdy"],
+            table.refuse(
+                (days["dmy"] != days["mdy"]).to_numpy()[row_of],
+                role,
                 "could be day first or month first. Set `date_order` to dmy or mdy.",
             )
         context.read_as["date_order"] = order

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epifill.base.errors import InputError, quoted
+from epifill.files.reading.bad_rows import list_rows
 from epifill.files.reading.context import Context
 from epifill.files.reading.numbers import numbers_in
 from epifill.files.reading.rows_by_role import Table
@@ -57,4 +58,5 @@ def kept(table: Table, context: Context) -> Table:
         raise InputError(f"No row meets `keep`: {quoted(context.options.keep)}.")
     context.read_as["rows_not_kept"] = int((~keep).sum())
     context.warn(f"{(~keep).sum():,} of {len(keep):,} rows did not meet `keep` and were dropped.")
+    list_rows(table, ~keep, "did not meet `keep`", context)
     return table.where(keep)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epifill.base.arrays import Ints
+from epifill.base.arrays import Floats, Ints, pieces
 
 _SAMPLE_ROWS = 200_000
 _ENOUGH_GAPS = 30
@@ -26,6 +26,15 @@ class Grid:
         return float(np.mean((_some(times) - self.origin) % self.step != 0))
 
 
+def milliseconds(seconds: Floats) -> Ints:
+    """Overwrites its argument, since fresh memory is most of the cost of a large upload."""
+    seconds = np.require(seconds, np.float64, ["C", "W"])
+    whole = seconds.view(np.int64)
+    for piece in pieces(len(seconds)):
+        whole[piece] = np.rint(seconds[piece] * 1000)
+    return whole
+
+
 def grid_of(times: Ints, step: int, *, jittered: bool = False) -> Grid:
     """On the phase of most rows. If they share none, steps are counted from the first."""
     some, first = _some(times), int(times.min())
@@ -37,14 +46,15 @@ def grid_of(times: Ints, step: int, *, jittered: bool = False) -> Grid:
     return Grid(first + phase - step * (phase > step // 2), step, rounds=True)
 
 
-def link_gaps(times: Ints, i: Ints, j: Ints) -> Ints:
+def link_gaps(times: Ints, i: Ints, j: Ints, *, directed: bool = False) -> Ints:
     """Gaps between successive times of the same link, for a sample of the links."""
     if len(times) > _SAMPLE_ROWS:
         tags = np.bitwise_xor(i, j, dtype=np.uint8, casting="unsafe")
         tags &= min(2 ** (len(times) // _SAMPLE_ROWS).bit_length() - 1, 255)
         chosen = np.flatnonzero(tags == tags[0])[: 2 * _SAMPLE_ROWS]
         times, i, j = (column[chosen] for column in (times, i, j))
-    link = np.minimum(i, j).astype(np.int64) << 32 | np.maximum(i, j)
+    first, second = (i, j) if directed else (np.minimum(i, j), np.maximum(i, j))
+    link = first.astype(np.int64) << 32 | second
     order = np.lexsort((times, link))
     gaps = np.diff(times[order])[np.diff(link[order]) == 0]
     return gaps[gaps > 0]

@@ -8,6 +8,7 @@ from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError, examples
 from epifill.contacts.outages import Locations
 from epifill.contacts.temporal import Contacts
+from epifill.files.reading.bad_rows import list_rows
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.evidence import Column
 from epifill.files.reading.ids import coded, tidied
@@ -28,6 +29,7 @@ def locations_of(
     steps = np.floor(_places(times.seconds(table, "t"), data) + 0.5)
     inside = (steps >= 0) & (steps < data.clock.steps)
     _note_outside(~inside, context)
+    list_rows(table, ~inside, "outside the record", context)
     names, place = np.unique(places.names, return_inverse=True)
     rows = steps[inside].astype(np.int64), person[inside], place[places.codes[0][inside]]
     return Locations.of(*rows, tuple(names.tolist()))

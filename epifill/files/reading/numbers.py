@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from epifill.base.arrays import Floats
+from epifill.files.reading.bad_rows import refuse_rows
 from epifill.files.reading.context import Context
 from epifill.files.reading.rows_by_role import Table
 
@@ -23,6 +24,7 @@ def numbers_in(
     if not whole.has_nulls():
         return np.concatenate([part.to_numpy() for part in whole.get_chunks()], dtype=float)
     text = table[role].str.replace_all("[\\s'\u2019]", "").str.replace("\u2212", "-", literal=True)
+    context.applied.add("decimal")
     decimal = context.options.decimal or _decimal_mark(table, role, text, context)
     other = "," if decimal == "." else "."
     grouped = text.str.contains(rf"^[-+]?\d{{1,3}}(\{other}\d{{3}})+(\{decimal}\d*)?$")
@@ -36,7 +38,7 @@ def numbers_in(
         bad &= ~text.str.to_lowercase().is_in(BLANKS).to_numpy()
     if bad.any():
         before = "; the lines before it are numbers." if not bad[0] else "."
-        table.refuse(bad, role, f"is not {what}{before}")
+        refuse_rows(table, bad, role, f"is not {what}{before}")
     return numbers
 
 

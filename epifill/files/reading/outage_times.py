@@ -13,10 +13,13 @@ from epifill.contacts.clock import Clock
 from epifill.files.reading.cells import MOMENT
 from epifill.files.reading.context import Context
 from epifill.files.reading.dates import seconds_of_dates
+from epifill.files.reading.days import weekdays_in
 from epifill.files.reading.evidence import UNIX_ERA
 from epifill.files.reading.numbers import NO_TIME, numbers_in
 from epifill.files.reading.rows_by_role import Table
-from epifill.files.reading.times import TimeReader, seconds_of_day_numbers
+from epifill.files.reading.time_numbers import seconds_of_day_numbers
+from epifill.files.reading.times import TimeReader
+from epifill.files.reading.zones import unix_bound, wall_time
 
 _TICK = 1e-3  # times are read to the millisecond
 _LARGEST_CLOCK_NUMBER = 2400  # as in 9, 9.30 or 0930
@@ -40,6 +43,14 @@ class Stretches(NamedTuple):
     start: Floats
     end: Floats
     may_be_dates: bool
+    zone: str | None  # on whose clocks the times are, if not UTC's
+
+    def in_utc(self) -> tuple[Floats, Floats]:
+        if self.zone is None:
+            return self.start, self.end
+        return unix_bound(self.start, self.zone, "earliest"), unix_bound(
+            self.end, self.zone, "latest"
+        )
 
     def to_the_end_of_the_day(self) -> "Stretches":
         return self._replace(end=self.end + DAY - _TICK)
@@ -82,14 +93,26 @@ class OutageTimes:
             role = next(role for role in ("end_date", "end") if role in self.table)
             self.table.refuse(end < start, role, "is before the start.")
         timed, written = ~(np.isnan(start) & np.isnan(end)), np.r_[start, end]
-        is_dated = self.times.unit == "spreadsheet" or not last.is_number.any()
+        is_dated = self.times.numbers.unit == "spreadsheet" or not last.is_number.any()
         return Stretches(
             np.where(timed & np.isnan(start), -np.inf, start),
             np.where(timed & np.isnan(end), np.inf, end),
             is_dated
             and not (last.is_clock.any() or np.isnan(end).all() or "duration" in self.table)
             and bool((written[~np.isnan(written)] % DAY == 0).all()),
+            self._zone,
         )
+
+    @property
+    def _zone(self) -> str | None:
+        return self.context.options.timezone if self._has_dates else None
+
+    def _shown(self, unix: Floats) -> Floats:
+        return wall_time(unix, self._zone) if self._zone else unix
+
+    @property
+    def _first_and_last_day(self) -> Floats:
+        return self._shown(self.clock.times(np.array([0, self.clock.steps - 1]))) // DAY
 
     @property
     def _has_dates(self) -> bool:
@@ -104,10 +127,12 @@ class OutageTimes:
             self.table.refuse(of_day, role, "is not a time of day such as 09:30.")
         undated = cells.is_clock & np.isnan(day)
         if undated.any() and self._has_dates:
-            first, last = self.clock.times(np.array([0, self.clock.steps - 1])) // DAY
+            first, last = self._first_and_last_day
             if first != last:
                 self.table.refuse(undated, role, "does not say on which day; add the date.")
             day = np.where(undated, first * DAY, day)
+        elif self.times.next_day_before is not None:
+            day = np.where(undated, DAY * (cells.seconds < self.times.next_day_before), day)
         return np.asarray(cells.seconds + np.where(of_day | cells.is_clock, np.nan_to_num(day), 0))
 
     def _days(self) -> Floats:
@@ -116,12 +141,19 @@ class OutageTimes:
             return self._midnights("date")
         if _are_moments(self._text("day")).any():
             return self._midnights("day")
+        first_day, last_day = self._first_and_last_day
+        weekday = (first_day + 3) % 7 if self._has_dates else self.times.first_weekday
+        if weekday is not None and (named := weekdays_in(self._text("day"))) is not None:
+            days = first_day + (named - weekday) % 7
+            if (days + 7 <= last_day).any():
+                self.table.refuse(days + 7 <= last_day, "day", "could be in either week.")
+            return np.asarray(days * DAY)
         numbers = numbers_in(self.table, "day", self.context, blanks=True, what="a day's number")
         if self.times.counts_days:
             return numbers * DAY
         first = 0 if (numbers == 0).any() else 1
         self.context.warn(f"In the outages, day {first} was taken to be the record's first day.")
-        return np.asarray((self.clock.origin // DAY + numbers - first) * DAY)
+        return np.asarray((first_day + numbers - first) * DAY)
 
     def _midnights(self, role: str) -> Floats:
         cells = self._cells(role)
@@ -144,22 +176,28 @@ class OutageTimes:
         is_clock = is_moment & text.str.contains(r"^\d{1,3}:").to_numpy()
         is_date = is_moment & ~text.str.contains(r":|\dT\d").to_numpy()
         is_number = ~is_moment & ~self._blank(role)
-        zoned = text.str.contains(r"(?i):.*(z|utc|gmt|[-+][\d:]+)$").to_numpy()
+        zoned = text.str.contains(r"(?i):.*(z|utc|[a-z]{2,3}t|[-+][\d:]+)$").to_numpy()
         rows = self.table.rows.select("file", "line", role)
         if is_number.any():
             numbers = replace(self.table, rows=rows).where(is_number)
             if role in ("date", "end_date") and self._has_dates:
                 seconds[is_number] = seconds_of_day_numbers(numbers, role, self.context)
             else:
-                seconds[is_number] = self.times.plain(numbers, role)
+                seconds[is_number] = self.times.numbers.times(numbers, role)
+                if self.times.numbers.unit != "spreadsheet":
+                    is_unix = seconds > UNIX_ERA
+                    seconds[is_unix] = self._shown(seconds[is_unix])
         moments = replace(self.table, rows=rows.with_columns(text.alias(role)))
         for form in (is_clock, is_moment & ~is_clock):
             for alike in filter(np.any, (form & zoned, form & ~zoned)):
                 seconds[alike] = self._dates(moments.where(alike), role)
-        if self.times.saw_a_zone and (is_moment & ~zoned).any():
+        seconds[zoned & ~is_clock] = self._shown(seconds[zoned & ~is_clock])
+        if self._zone and (is_moment & ~zoned).any():
+            self.context.applied.add("timezone")
+        elif self.times.saw_a_zone and (is_moment & ~zoned).any():
             self.context.warn(
                 "The contacts' times have a time zone, but some in the outages have none and were "
-                "read as UTC. If they are local times, add the zone."
+                "read as UTC. If they are local times, add the zone or give `timezone`."
             )
         return Cells(seconds, is_date, is_clock, is_number)
 

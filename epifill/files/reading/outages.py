@@ -11,6 +11,7 @@ from epifill.contacts.links import pair_keys
 from epifill.contacts.outage_names import EVERYONE, GROUP_PREFIX
 from epifill.contacts.outages import Outages, merged
 from epifill.contacts.temporal import Contacts
+from epifill.files.reading.bad_rows import list_rows
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.ids import coded
 from epifill.files.reading.outage_roles import outage_roles
@@ -83,7 +84,7 @@ def _people(table: Table, data: Contacts, context: Context) -> tuple[Ints, Ints]
 def _steps(stretches: Stretches, data: Contacts) -> Ints:
     """Each row's half-open range of steps, cut to the record. It is empty if there is no time."""
     clock = data.clock
-    start, end = ((seconds - clock.origin) / clock.resolution for seconds in stretches[:2])
+    start, end = ((seconds - clock.origin) / clock.resolution for seconds in stretches.in_utc())
     steps = np.column_stack([np.ceil(start - 1e-9), np.floor(end + 1e-9) + 1])
     # An outage between the ends of two steps is part of the later one.
     steps[:, 1] = np.maximum(steps[:, 1], steps[:, 0] + (steps[:, 0] > 0))
@@ -118,6 +119,7 @@ def _note_outside(
     far = (stretches.end < first - near) | (stretches.start > first + data.duration + near)
     if far.all():
         raise InputError("All the outages lie outside the record; write times as in the contacts.")
+    list_rows(table, outside, "outside the record", context)
     context.warn(
         f"Dropped {counted(outside.sum(), 'outage')} outside the record, the first at "
         f"{table.place(int(outside.argmax()))}. The record runs from its first contact to its "

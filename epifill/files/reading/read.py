@@ -27,7 +27,8 @@ def read(
     outages_columns: Listed | None = None,
     locations_columns: Listed | None = None,
     resolution: Span | None = None,
-    time_unit: TimeUnit | None = None,
+    time_unit: TimeUnit | Span | None = None,
+    timezone: str | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     decimal: Literal[".", ","] | None = None,
     delimiter: str | None = None,
@@ -35,6 +36,7 @@ def read(
     sheet: str | None = None,
     keep: Listed | None = None,
     ignore: Listed | None = None,
+    bad_rows: Literal["refuse", "drop"] | None = None,
     min_break: Span | None = None,
     activity: str | Iterable[Iterable[float]] | None = None,
     duration: Span | None = None,
@@ -66,7 +68,10 @@ def read(
             end_date.
         locations_columns: The same for the locations: t, id, place.
         resolution: The length of a time step. By default it is found from the times.
-        time_unit: The unit of times and weights that are plain numbers.
+        time_unit: The unit of times and weights that are plain numbers. It may be a length, such
+            as "5min".
+        timezone: The zone of dates that name none, such as "Europe/Paris". It matters if the
+            clocks changed during the record. By default UTC.
         date_order: Whether 01/02/2024 has the day first ("dmy") or the month ("mdy").
         decimal: The decimal mark of numbers written as text.
         delimiter: What separates the cells of the contact file: ",", ";", "|", "tab" or "space".
@@ -75,6 +80,8 @@ def read(
         keep: Conditions that a row must meet to count, such as "rssi>=-80".
         ignore: IDs that stand for nobody, whose rows are dropped, such as [-1, "empty"].
             "none" keeps every row.
+        bad_rows: "drop" leaves out contacts whose time cannot be read, that end before they
+            start, or that have no end. By default the first two are refused.
         min_break: A silence longer than this is a break, such as a night. By default 3 hours.
         activity: The first and last time of each active period, in seconds, in place of
             `min_break`.

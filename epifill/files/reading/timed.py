@@ -1,188 +1,136 @@
-"""Rows with times, or with intervals, as contacts on a clock."""
-
-from dataclasses import replace
+"""Rows with times, with intervals or with events, as contacts on a clock."""
 
 import numpy as np
+import polars as pl
 from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
-from epifill.base.arrays import Floats, Ints, pieces, positions_within
-from epifill.base.errors import InputError
-from epifill.base.units import DAY, spoken
+from epifill.base.arrays import Bools, Ints
+from epifill.base.errors import InputError, counted, quoted
 from epifill.contacts.clock import MOST_STEPS, Clock
 from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
+from epifill.files.reading import time_checks
+from epifill.files.reading.bad_rows import BadRowsError, list_rows, rows_to_keep
 from epifill.files.reading.context import Context
-from epifill.files.reading.evidence import UNIX_ERA
-from epifill.files.reading.grid import Grid, detected_step, grid_of, link_gaps
+from epifill.files.reading.events import intervals_of_events
+from epifill.files.reading.grid import Grid, detected_step, grid_of, link_gaps, milliseconds
+from epifill.files.reading.intervals import Intervals, intervals_of, steps_of_intervals
 from epifill.files.reading.rows_by_role import Table
+from epifill.files.reading.scans import scan_period, steps_of_scans
+from epifill.files.reading.step_length import SECOND, Rhythm, settled_step
+from epifill.files.reading.time_units import header_counts_steps
 from epifill.files.reading.times import TimeReader
 
-_USUAL_STEP, _SECOND = 20_000, 1000  # in milliseconds, as all times are here
-_LONGEST_INTERVAL = 2_000_000  # steps
 _PERIODS = TypeAdapter(list[tuple[FiniteFloat, FiniteFloat]])
+_MOST_KINDS_OF_FAULT = 12
 
 
 def contacts_of(
     table: Table, roster: Roster, i: Ints, j: Ints, reader: TimeReader, context: Context
 ) -> Contacts:
-    role = "t" if "t" in table else "start"
-    times = _milliseconds(reader.seconds(table, role))
-    _refuse_strays(table, role, times)
-    _note_overlapping_files(table, times, context)
-    if role == "t":
-        times, grid = _on_grid(times, link_gaps(times, i, j), reader, context)
-        steps = grid.steps(times, out=times)
+    keep = _weighty_rows(table, context) if "w" in table else None
+    for _ in range(_MOST_KINDS_OF_FAULT):
+        if keep is not None:
+            table, i, j = table.where(keep), i[keep], j[keep]
+        warned = len(context.warnings)
+        try:
+            steps, i, j, grid = _steps(table, i, j, reader, context)
+            break
+        except BadRowsError as error:
+            del context.warnings[warned:]
+            keep = rows_to_keep(table, error, context)
+            reader.start_again()
     else:
-        steps, row, grid = _intervals(table, times, reader, context)
-        i, j = i[row], j[row]
+        raise InputError("The times have too many kinds of fault to drop; check `columns`.")
     first, last = int(steps.min()), int(steps.max())
     if last - first >= MOST_STEPS:
         raise InputError(
-            f"The record spans {last - first:,} steps of {grid.step / _SECOND:g} s, more than "
+            f"The record spans {last - first:,} steps of {grid.step / SECOND:g} s, more than "
             f"{MOST_STEPS:,}. Give a coarser `resolution`, or the right `time_unit`."
         )
-    origin, resolution = (grid.origin + first * grid.step) / _SECOND, grid.step / _SECOND
+    origin, resolution = (grid.origin + first * grid.step) / SECOND, grid.step / SECOND
     steps -= first
     steps = steps.astype(np.int32)
-    del times  # room for the sort
     clock = Clock.around(steps, origin, resolution, context.options.min_break)
     if context.options.activity:
         clock, steps = _stated_activity(clock, steps, context.options.activity)
+    context.applied.add("activity" if context.options.activity else "min_break")
     data = Contacts.from_records(roster, clock, steps, i, j)
     if repeats := len(steps) - len(data):
-        context.read_as["duplicates"] = repeats
-        context.warn(
-            f"{repeats:,} duplicates were merged: the same pair, in either direction, in one step."
-        )
+        time_checks.note_duplicates(repeats, len(steps), context)
     return data
 
 
-def _milliseconds(seconds: Floats) -> Ints:
-    """Overwrites its argument, since fresh memory is most of the cost of a large upload."""
-    seconds = np.require(seconds, np.float64, ["C", "W"])
-    whole = seconds.view(np.int64)
-    for piece in pieces(len(seconds)):
-        whole[piece] = np.rint(seconds[piece] * _SECOND)
-    return whole
+def _weighty_rows(table: Table, context: Context) -> Bools | None:
+    """A row of weight 0 is no contact. Other weights play no part, since a contact has none."""
+    name, cells = quoted(table.names["w"]), table.rows["w"]
+    if not cells.dtype.is_numeric():
+        cells = table["w"].str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
+    is_zero = (cells == 0).fill_null(False).to_numpy()
+    context.leave_unused(f"the weights in column {name}", "a contact in a time step has no weight")
+    if cells.filter(~is_zero).n_unique() > 1:
+        lasts = ". If they are lengths of time, give that column the role duration in `columns`"
+        context.warn(
+            f"The weights in column {name} were not used: every row counts alike"
+            f"{lasts * ('t' in table)}. To leave out weak contacts, give `keep`."
+        )
+    if is_zero.all() or not is_zero.any():
+        return None
+    context.warn(
+        f"{counted(is_zero.sum(), 'row of weight 0 was', 'rows of weight 0 were')} dropped."
+    )
+    list_rows(table, is_zero, "weight 0 is no contact", context)
+    return ~is_zero
 
 
-def _on_grid(times: Ints, gaps: Ints, reader: TimeReader, context: Context) -> tuple[Ints, Grid]:
+def _steps(
+    table: Table, i: Ints, j: Ints, reader: TimeReader, context: Context
+) -> tuple[Ints, Ints, Ints, Grid]:
+    """The step and the two people of every contact, and the grid of the steps."""
+    intervals = None if "t" in table else intervals_of(table, reader, context)
+    times = intervals.starts if intervals else milliseconds(reader.seconds(table, "t"))
+    time_checks.refuse_strays(table, "start" if intervals else "t", times)
+    time_checks.note_overlapping_files(table, times, context)
+    lacks_zone = reader.has_local_dates and not context.options.timezone
+    clocks_changed = lacks_zone and time_checks.note_clock_change(table, times, context)
+    logged_as_they_end = intervals and (np.diff(intervals.ends) >= 0).all()
+    if not clocks_changed and not logged_as_they_end:
+        time_checks.note_backward_clock(table, times, i, j, context)
+    if not intervals and "state" in table:
+        starts, ends, rows = intervals_of_events(table, times, i, j, context)
+        intervals = Intervals(starts, ends, rows, np.zeros(len(rows), bool))
+    if intervals:
+        steps, rows, grid = steps_of_intervals(table, intervals, reader, context)
+        return steps, i[rows], j[rows], grid
+    steps, grid = _steps_of_instants(table, times, i, j, reader, context)
+    return steps, i, j, grid
+
+
+def _steps_of_instants(
+    table: Table, times: Ints, i: Ints, j: Ints, reader: TimeReader, context: Context
+) -> tuple[Ints, Grid]:
+    gaps = link_gaps(times, i, j)
     step, jittered = detected_step(times, gaps)
-    step, scale = _settled_step(step, times, reader, context)
-    times = times if scale == 1 else _milliseconds(times * (scale / _SECOND))
+    if 0 < step <= SECOND and (period := scan_period(times, i, j, step)):
+        step, jittered = period, True
+    rhythm = Rhythm(step, _usual_episode(gaps, step), False, header_counts_steps(table, "t"))
+    step, scale = settled_step(rhythm, times, reader.numbers, context)
+    times = times if scale == 1 else milliseconds(times * (scale / SECOND))
     grid = grid_of(times, step, jittered=jittered)
     if off := grid.share_off(times):
         context.warn(
-            f"{max(off, 0.001):.1%} of the rows are off the grid of {step / _SECOND:g} s and were "
+            f"{max(off, 0.001):.1%} of the rows are off the grid of {step / SECOND:g} s and were "
             "moved onto it. If that is not the sensors' period, give `resolution`."
         )
-    return times, grid
+    if jittered and step == rhythm.step and (off > 0.9 or not grid.rounds):
+        return steps_of_scans(times, i, j, grid), grid
+    return grid.steps(times, out=times), grid
 
 
-def _settled_step(
-    found: int, times: Ints, reader: TimeReader, context: Context
-) -> tuple[int, float]:
-    """The step in milliseconds, and what the times must be multiplied by if they count steps."""
-    stated = context.options.resolution
-    numbers = context.read_as.get("times") == "numbers"
-    unitless = numbers and reader.unit is None and abs(times[0]) < UNIX_ERA * _SECOND
-    counts_steps = reader.unit == "step" or (unitless and found == _SECOND)
-    if stated and not 0.001 <= stated <= 1e9:
-        raise InputError("The `resolution` must be between a millisecond and 1e9 seconds.")
-    if counts_steps and stated and stated != 1:
-        if reader.unit is None:
-            context.warn(
-                f"The times go up in ones, so they were read as numbers of steps of {stated:g} s. "
-                "If they are seconds, set `time_unit` to s."
-            )
-        if np.abs(times).max() * stated > 1e17:
-            raise InputError("The times are too large to be step numbers; check `time_unit`.")
-        context.read_as["time_unit"], reader.step_seconds = "step", stated
-        return round(stated * _SECOND), stated
-    if stated:
-        return round(stated * _SECOND), 1
-    if counts_steps:
-        context.warn(
-            "The times look like step numbers, and each was taken to last 1 s. Rates are per "
-            "second, so give `resolution`, the length of a step; or set `time_unit` to s."
-        )
-        return _SECOND, 1
-    if found == 0:
-        context.warn("All rows have one time, so a step was taken to be 20 s; give `resolution`.")
-    elif unitless and found % 10**6 == 0:
-        context.warn(
-            f"A step lasts {found // _SECOND:,} s. If times are milliseconds, set `time_unit`."
-        )
-    elif found < _SECOND:
-        context.warn(f"Each row counts as only {found} ms of contact. If more, give `resolution`.")
-    return found or _USUAL_STEP, 1
-
-
-def _intervals(
-    table: Table, starts: Ints, reader: TimeReader, context: Context
-) -> tuple[Ints, Ints, Grid]:
-    """Every step of every interval, the row that each came from, and their grid."""
-    role = "end" if "end" in table else "duration"
-    if role == "end":
-        ends = _milliseconds(reader.seconds(table, role))
-    else:
-        ends = starts + _milliseconds(reader.lengths(table, role))
-    if (ends < starts).any():
-        table.refuse(ends < starts, role, "is before the start.")
-    lengths = ends - starts
-    found, _ = detected_step(np.r_[starts, ends], lengths[lengths > 0][:200_000])
-    step, scale = _settled_step(found and max(found, _SECOND), starts, reader, context)
-    starts, ends = (_milliseconds(times * (scale / _SECOND)) for times in (starts, ends))
-    if role == "duration" and role in table.in_seconds:  # even if the starts count steps
-        ends = starts + lengths
-    grid = grid_of(np.r_[starts, ends], step)
-    first, last = grid.steps(starts), grid.steps(ends)
-    if np.mean(lengths == 0) > 0.05:
-        context.warn(
-            "Some intervals end as they start, so each was taken to include its last step."
-        )
-        last += 1
-    else:  # a step is named after its end
-        grid = replace(grid, origin=grid.origin + step)
-    counts = np.maximum(last - first, 1)
-    if (too_long := counts > _LONGEST_INTERVAL).any():
-        table.refuse(
-            too_long,
-            role,
-            f"makes an interval of over {_LONGEST_INTERVAL:,} steps. "
-            "Correct it, or give a coarser `resolution`.",
-        )
-    what = (
-        f"At steps of {step / _SECOND:g} s (see `resolution`), the intervals hold too many contacts"
-    )
-    context.limits.enforce("max_rows", int(counts.sum()), what)
-    row = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-    return first[row] + positions_within(counts), row, grid
-
-
-def _refuse_strays(table: Table, role: str, times: Ints) -> None:
-    """One wild time would stretch the record, and dilute every epidemic that loops over it."""
-    year = 365 * DAY * _SECOND
-    if np.ptp(times) < year or len(times) < 3:
-        return
-    some = np.sort(times[:: len(times) // 10_000 + 1])
-    trim = max(len(some) // 100, 1)
-    low, high = some[trim], some[-1 - trim]
-    reach = max(year, 20.0 * (high - low))
-    if (strays := (times < low - reach) | (times > high + reach)).any():
-        away = spoken(abs(times[strays][0] - low) / _SECOND)
-        table.refuse(strays, role, f"is {away} away from the other times. Correct or remove it.")
-
-
-def _note_overlapping_files(table: Table, times: Ints, context: Context) -> None:
-    if len(table.files) > 1:
-        starts = np.flatnonzero(np.diff(table.rows["file"].to_numpy().astype(np.int64), prepend=-1))
-        lows, highs = np.minimum.reduceat(times, starts), np.maximum.reduceat(times, starts)
-        if len(starts) > 1 and lows.max() < highs.min():
-            context.warn(
-                "The files cover the same times, and were laid over each other. If each is a day "
-                "whose times start again, add the day to the times."
-            )
+def _usual_episode(gaps: Ints, step: int) -> float:
+    """The mean length of a run of rows one step apart, or 0 if hardly any rows are."""
+    going_on = np.count_nonzero(gaps == step)
+    return 0 if going_on <= len(gaps) / 20 else step * (len(gaps) + 1) / (len(gaps) - going_on + 1)
 
 
 def _stated_activity(clock: Clock, steps: Ints, stated: str) -> tuple[Clock, Ints]:

@@ -5,110 +5,176 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from epifill.base.arrays import Floats
-from epifill.base.units import DAY, SECONDS_IN
+from epifill.base.arrays import Floats, Ints
+from epifill.base.errors import quoted
+from epifill.base.units import DAY, HOUR, MINUTE
+from epifill.files.reading import time_units, zones
+from epifill.files.reading.bad_rows import refuse_rows
 from epifill.files.reading.cells import MOMENT
 from epifill.files.reading.context import Context
-from epifill.files.reading.dates import seconds_of_dates
+from epifill.files.reading.dates import Moments, moments_of
+from epifill.files.reading.days import days_of_weekdays, days_past_midnight, weekdays_in
+from epifill.files.reading.lengths import TWO_PARTS, are_written_lengths, written_lengths
 from epifill.files.reading.numbers import numbers_in
 from epifill.files.reading.rows_by_role import Table
+from epifill.files.reading.time_kinds import kind_of_time
+from epifill.files.reading.time_numbers import NumberReader, seconds_of_day_numbers
 
-UNITS = SECONDS_IN | {"us": 1e-6, "ns": 1e-9, "step": 1.0, "spreadsheet": DAY}
-_SPREADSHEET_1970, _SPREADSHEET_2100 = 25569, 73050  # days since a spreadsheet's day zero
-_ZONE = r":\d\d.*[-+](0[1-9]|1\d)(:?\d\d)?\s*$"  # a time that is ahead of UTC or behind it
-_LATEST = 1e13  # seconds; in milliseconds it still fits a 64-bit integer
+_ZONE = r":\d\d.*([-+](0[1-9]|1\d)(:?\d\d)?|[A-Z]{2}[SZ]?T)\s*$"
+_COMPACT = r"^(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d$"
+_LONGEST_OVERNIGHT = 16 * HOUR
 
 
 class TimeReader:
-    """The first numbers that it reads settle the unit, for all later columns and files."""
+    """Reads the contacts' times first, and then the files that go with them in the same way."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self.unit: str | None = context.options.time_unit
-        self.step_seconds = 1.0
-        # How the times so far were written, for the files that go with them.
         self.read_as = context.read_as
-        self.counts_days = self.saw_a_zone = False
+        self.start_again()
 
-    def seconds(self, table: Table, role: str) -> Floats:
-        if "date" in table and (
-            not _is_moments(table.some(role, 50)) or _is_clock(table.some(role, 50))
-        ):
-            return seconds_of_dates(table, "date", self._context) + self.plain(table, role)
-        if "day" in table:
-            self.counts_days = True
-            return numbers_in(table, "day", self._context) * DAY + self.plain(table, role)
-        return self.plain(table, role)
+    def start_again(self) -> None:
+        """Forget what rows showed that have since been dropped."""
+        for note in ("times", "time_unit", "date_order"):
+            self.read_as.pop(note, None)
+        self.numbers = NumberReader(self._context)
+        self.counts_days = self.saw_a_zone = self.has_local_dates = False
+        self.first_weekday: int | None = None
+        self.next_day_before: float | None = None  # for times of day in a record of one night
+        self._clock_scale: float | None = None
+        self._days_found: tuple[Ints, Ints] = np.zeros(0, int), np.zeros(0, int)
 
-    def lengths(self, table: Table, role: str) -> Floats:
-        """Durations: in the unit that the header names, or else in that of the times."""
-        if _is_moments(table.some(role, 50)):
-            clocks = table[role].str.replace(r"^1899-12-3\d ", "")  # a spreadsheet's day zero
-            return seconds_of_dates(
-                replace(table, rows=table.rows.with_columns(clocks)), role, self._context
-            )
-        unit = table.unit(role) if table.unit(role) in UNITS else self.unit
-        scale = UNITS["s" if unit in (None, "spreadsheet") else str(unit)]
-        lengths = numbers_in(table, role, self._context, what="a duration")
-        if (bad := (lengths < 0) | (lengths > _LATEST / scale)).any():
-            table.refuse(bad, role, "is not a possible duration.")
-        return lengths * scale
+    def seconds(self, table: Table, role: str, starts: Floats | None = None) -> Floats:
+        """With any date or day beside it. Given `starts`, the column holds their ends."""
+        cells = self._cells(table, role)
+        times, is_local = cells.seconds, cells.has_date and not cells.has_zone
+        is_clock = not cells.has_date and _are_moments(table, role)
+        beside = next((name for name in ("date", "day") if name in table), None)
+        if cells.weekdays is not None and not beside:
+            times = times + self._days_of(cells.weekdays, times) * DAY
+        elif beside and not cells.has_date:
+            midnights, are_dates = self._midnights(table, beside, times)
+            times, is_local = times + midnights, are_dates and not cells.has_zone
+        elif is_clock and self._clock_scale in (None, 1):
+            times = self._past_midnight(times) if starts is None else times + starts // DAY * DAY
+        self.has_local_dates |= is_local
+        if is_local and (zone := self._context.options.timezone):
+            shown = starts if starts is None else zones.wall_time(starts, zone)
+            times = self._overnight(times, shown, is_clock=is_clock)
+            return self._in_zone(times, zone, table, role, starts)
+        return self._overnight(times, starts, is_clock=is_clock)
 
-    def plain(self, table: Table, role: str) -> Floats:
+    def lengths(self, table: Table, role: str, usual: str | None = None) -> Floats:
+        """Durations. `usual` is the likely unit of the 40 in 01:40, if the user should be told."""
+        if are_written_lengths(table, role):
+            return written_lengths(table, role, self._context, usual)
+        return self.numbers.lengths(table, role)
+
+    def _cells(self, table: Table, role: str) -> Moments:
         """The column by itself, without any date or day beside it."""
-        if role in table.in_seconds:
-            self._context.read_as.setdefault("times", "timedeltas")
-            return numbers_in(table, role, self._context, what="a time")
-        if _is_clock(table.some(role, 50)):
-            clocks = table[role].str.replace(r"^1899-12-3\d ", "")
-            table = replace(table, rows=table.rows.with_columns(clocks))
-        if _is_moments(some := table.some(role, 50)):
-            self.saw_a_zone |= some.str.contains(_ZONE).any()
-            return seconds_of_dates(table, role, self._context)
-        numbers = numbers_in(table, role, self._context, what="a time")
-        self.unit = self.unit or _evident_unit(table, role, numbers)
-        unit = self.unit or "s"
-        latest = _LATEST / UNITS[unit]
-        if max(numbers.max(), -numbers.min()) > latest:
-            table.refuse(np.abs(numbers) > latest, role, "is not a possible time.")
-        self._context.read_as.setdefault("times", "numbers")
-        self._context.read_as.setdefault("time_unit", unit)
-        if unit == "spreadsheet":
-            return np.round((numbers - _SPREADSHEET_1970) * DAY)
-        scale = UNITS[unit] * self.step_seconds
-        return numbers if scale == 1 else numbers * scale
+        if _are_moments(table, role):
+            self.saw_a_zone |= table.some(role, 50).str.contains(_ZONE).any()
+            cells = moments_of(table, role, self._context)
+            if not cells.has_date and table[role].str.contains(TWO_PARTS).all():
+                return cells._replace(seconds=self._two_parts(table, role, cells.seconds))
+            return cells
+        if are_written_lengths(table, role):
+            self.read_as.setdefault("times", "timedeltas")
+            return Moments(written_lengths(table, role, self._context, None), False, False)
+        return Moments(self.numbers.times(table, role), False, False)
+
+    def _two_parts(self, table: Table, role: str, seconds: Floats) -> Floats:
+        """12:40 is a time of day, unless the column runs like a stopwatch."""
+        fraction = seconds % MINUTE
+        if self._clock_scale is None:
+            unit = "s" if fraction.any() else time_units.last_unit_in_header(table, role)
+            from_zero = seconds.min() < HOUR and seconds[0] < 12 * HOUR
+            if not unit and "date" not in table and (from_zero or seconds.max() > 30 * HOUR):
+                unit = self._stopwatch_or_clock(table, role, seconds)
+            self._clock_scale = 1 / 60 if unit == "s" else 1
+        return seconds if self._clock_scale == 1 else (seconds - fraction) / 60 + fraction
+
+    def _stopwatch_or_clock(self, table: Table, role: str, seconds: Floats) -> str:
+        if (stated := self._context.options.time_unit) in ("s", "min"):
+            self._context.applied.add("time_unit")
+            return str(stated)
+        has_nights = np.diff(np.unique(seconds), prepend=seconds.min()).max() > 8 * HOUR
+        is_stopwatch = seconds.max() > 30 * HOUR and not has_nights
+        taken, other, unit = ("mm:ss", "h:mm", "min") if is_stopwatch else ("h:mm", "mm:ss", "s")
+        self._context.warn(
+            f"The times in column {quoted(table.names[role])} were read as {taken}. If they are "
+            f"{other}, set `time_unit` to {unit}."
+        )
+        return "s" if is_stopwatch else "min"
+
+    def _midnights(self, table: Table, role: str, times: Floats) -> tuple[Floats, bool]:
+        """The start of each row's day, and whether these are dates of the calendar."""
+        if _are_moments(table, role):
+            dates = moments_of(table, role, self._context)
+            return dates.seconds if dates.has_zone else dates.seconds // DAY * DAY, True
+        if not table.rows[role].dtype.is_numeric():
+            if (weekdays := weekdays_in(table[role])) is not None:
+                return self._days_of(weekdays, times) * DAY, False
+            bare = table[role].str.replace(r"^\s*\p{L}+[ ._#-]*(\d+)\s*$", "$1")  # as in "Day 2"
+            table = replace(table, rows=table.rows.with_columns(bare))
+        numbers = numbers_in(table, role, self._context, what="a date or a day's number")
+        if numbers.min() > time_units.SPREADSHEET_1970:
+            return seconds_of_day_numbers(table, role, self._context), True
+        self.counts_days = True
+        return numbers * DAY, False
+
+    def _days_of(self, weekdays: Ints, times: Floats) -> Ints:
+        if self.first_weekday is None:
+            days = days_of_weekdays(weekdays, times, self._context)
+            self.first_weekday, self._days_found = int(weekdays[days.argmin()]), (weekdays, days)
+        if np.array_equal(weekdays, self._days_found[0]):  # the ends, beside the starts
+            return self._days_found[1]
+        return (weekdays - self.first_weekday) % 7
+
+    def _past_midnight(self, times: Floats) -> Floats:
+        if self.next_day_before is not None:
+            return np.asarray(times + DAY * (times < self.next_day_before))
+        if (days := days_past_midnight(times, self._context)) is None:
+            return times
+        times = times + days * DAY
+        if np.ptp(times) < DAY:
+            self.next_day_before = float(times.min() + times.max() - DAY) / 2
+        return times
+
+    def _overnight(self, ends: Floats, starts: Floats | None, *, is_clock: bool) -> Floats:
+        if starts is None or not is_clock or self._clock_scale not in (None, 1):
+            return ends
+        next_day = (ends < starts) & (ends + DAY - starts <= _LONGEST_OVERNIGHT)
+        if next_day.any():
+            self._context.warn(
+                "An end at an earlier time of day than its start is on the next day."
+            )
+        return np.asarray(ends + next_day * DAY)
+
+    def _in_zone(
+        self, wall: Floats, zone: str, table: Table, role: str, starts: Floats | None
+    ) -> Floats:
+        self._context.applied.add("timezone")
+        self.read_as["timezone"] = zone
+        earliest, latest = (zones.unix_time(wall, zone, twice) for twice in ("earliest", "latest"))
+        if (skipped := np.isnan(earliest)).any():
+            complaint = f"never was on the clocks of {zone}, which went forward; check `timezone`."
+            refuse_rows(table, skipped, role, complaint)
+        if starts is not None:
+            return np.where(earliest < starts, latest, earliest)
+        times, doubt = zones.settled_by_order(earliest, latest)
+        if doubt:
+            self._context.warn(doubt)
+        return times
 
 
-def seconds_of_day_numbers(table: Table, role: str, context: Context) -> Floats:
-    """Dates that a spreadsheet wrote as its count of days, or that are Unix seconds already."""
-    numbers = numbers_in(table, role, context, what="a date")
-    is_serial = (numbers > _SPREADSHEET_1970) & (numbers < _SPREADSHEET_2100)
-    return np.where(is_serial, (numbers - _SPREADSHEET_1970) * DAY, numbers)
-
-
-def _is_moments(cells: pl.Series) -> bool:
-    some = cells.str.strip_chars()
-    compact = some.str.contains(r"^(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d$").all()
-    return compact or sum(bool(MOMENT.fullmatch(cell)) for cell in some) > len(some) / 2
-
-
-def _is_clock(cells: pl.Series) -> bool:
-    return cells.str.contains(r"^\s*(1899-12-3\d )?\d{1,3}:\d\d").all()
-
-
-def _evident_unit(table: Table, role: str, numbers: Floats) -> str | None:
-    if table.unit(role) in UNITS:
-        return table.unit(role)
-    some = table.some(role, 1000)
-    typical = float(np.median(numbers[:: len(numbers) // 1000 + 1]))
-    rounded = some.str.contains(r"^\d([.,]\d{1,5})?[eE]\+(09|9|1\d)$")
-    if rounded.sum() > max(len(some) / 2, 1):
-        row = table[role].str.contains("[eE]")
-        table.refuse(row, role, "has lost its last digits, as in a spreadsheet. Export it in full.")
-    for unit in ("ms", "us", "ns"):
-        if 6e8 < typical * UNITS[unit] < 5e9:
-            return unit
-    is_fine = some.str.contains(r"[.,]\d{5}").sum() > len(some) / 3
-    if _SPREADSHEET_1970 < typical < _SPREADSHEET_2100 and np.ptp(numbers) < 400 and is_fine:
-        return "spreadsheet"
-    return None
+def _are_moments(table: Table, role: str) -> bool:
+    if role in table.in_seconds:
+        return False
+    some = table.some(role, 50).str.strip_chars()
+    if some.str.contains(_COMPACT).all():
+        return True
+    if some.cast(pl.Float64, strict=False).null_count() == 0:
+        return False
+    outlined = sum(bool(MOMENT.fullmatch(cell)) for cell in some) > len(some) / 2
+    return outlined or kind_of_time(some) in ("date", "datetime", "clock")

@@ -4,11 +4,12 @@ import numpy as np
 import polars as pl
 
 from epifill.base.arrays import Floats, Ints
-from epifill.base.errors import InputError, examples, quoted
+from epifill.base.errors import InputError, counted, examples, quoted
 from epifill.base.units import to_seconds
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
 from epifill.contacts.static import Network
+from epifill.files.reading.bad_rows import list_rows
 from epifill.files.reading.context import Context
 from epifill.files.reading.rows_by_role import Table
 from epifill.files.reading.times import TimeReader
@@ -19,9 +20,12 @@ def network_of(table: Table, roster: Roster, i: Ints, j: Ints, context: Context)
     duration = context.options.duration
     if "w" not in table and (duration or context.options.weight_map):
         raise InputError("`duration` and `weight_map` describe weights, but no column holds any.")
+    context.applied |= {"duration", "weight_map"}
     weights = _weights(table, context) if "w" in table else np.ones(len(table))
     if not weights.all():
-        context.warn(f"{(weights == 0).sum():,} rows of weight 0 were dropped.")
+        rows = counted((weights == 0).sum(), "row of weight 0 was", "rows of weight 0 were")
+        context.warn(f"{rows} dropped.")
+        list_rows(table, weights == 0, "weight 0 is no contact", context)
     reports, report_of = np.unique((i.astype(np.int64) << 32 | j)[weights > 0], return_inverse=True)
     totals = np.bincount(report_of, weights[weights > 0]) if "w" in table else np.ones(len(reports))
     directed = Links.from_keys(reports)
@@ -34,7 +38,10 @@ def network_of(table: Table, roster: Roster, i: Ints, j: Ints, context: Context)
         raise InputError("Every row has weight 0, so there is no link.")
     if merged := len(report_of) - len(keys):
         context.read_as["duplicates"] = merged
-        context.warn(f"{merged:,} duplicates were merged: a pair listed again, or by both people.")
+        context.warn(
+            f"{counted(merged, 'duplicate was', 'duplicates were')} merged: a pair listed again, "
+            "or by both people."
+        )
     if duration and largest.max() > duration:
         raise InputError(
             f"A pair has {largest.max():g} s of contact, in a `duration` of {duration:g} s."
@@ -50,7 +57,13 @@ def _weights(table: Table, context: Context) -> Floats:
                 "The weights will not be used in simulations. If they are times in contact, give "
                 "`duration`, the length of the record; for diary categories, add `weight_map`."
             )
-        return TimeReader(context).lengths(table, "w")
+        lengths = TimeReader(context).lengths(table, "w", "min")
+        if options.time_unit != "step" or "time_unit" not in context.applied:
+            return lengths
+        if not options.resolution:
+            context.warn("The weights count steps, each taken to last 1 s; give `resolution`.")
+        context.applied.add("resolution")
+        return lengths * (options.resolution or 1)
     if not options.duration:
         raise InputError(
             "`weight_map` needs `duration`, the time that the diaries cover, such as 1d."

@@ -69,6 +69,6 @@ def _label(label: object) -> object:
 
 def _column(values: Any) -> pl.Series:
     if getattr(values.dtype, "tz", None) is not None:
-        return column_of(values.to_numpy("datetime64[us]"))  # in UTC, as the reader takes it
+        return column_of(values.to_numpy("datetime64[us]")).dt.replace_time_zone("UTC")
     is_numpy = isinstance(values.dtype, np.dtype)
     return column_of(values.to_numpy() if is_numpy else values.astype(object).to_numpy())
