@@ -6,7 +6,7 @@ from functools import cached_property
 from epifill.base.errors import quoted
 from epifill.files.reading.column_kinds import Kind, kind_of_column
 from epifill.files.reading.context import Context
-from epifill.files.reading.evidence import Column
+from epifill.files.reading.evidence import Column, is_function_of
 from epifill.files.reading.hints import hints_of
 from epifill.files.reading.names import roles_by_name, stem_and_unit
 from epifill.files.reading.rows_by_role import Roles, Sample
@@ -36,6 +36,10 @@ class Draft:
     def time(self) -> int | None:
         return self.roles.get("start", self.roles.get("t"))
 
+    @property
+    def has_length(self) -> bool:
+        return not self.roles.keys().isdisjoint({"end", "duration", "state"})
+
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
         """Who met in each row, once the people are known."""
@@ -50,6 +54,13 @@ class Draft:
             for k, kind in enumerate(self.kinds)
             if k not in taken and kind is not Kind.EMPTY and (not kinds or kind in kinds)
         ]
+
+    def describes_a_person(self, k: int) -> bool:
+        """Whether a column keeps one value for each person of either side, as an age does."""
+        return any(
+            len(self[role].distinct) < self.rows / 2 and is_function_of(self.columns[k], self[role])
+            for role in "ij"
+        )
 
     def hints(self, k: int) -> tuple[str, ...]:
         return hints_of(self.header[k])

@@ -9,20 +9,23 @@ _WORDS = {
     "duration": "dur dura* duree dauer* *dauer duur length len lengte elapsed varighet varaktighet "
     "kesto trwania длительност* продолжительност*",
     "end": "end ends ended ending endtime enddate ende endzeit eind* fin fine fim stop* finish* "
-    "until last offset terminus bis slut* koniec loppu* конец окончан*",
+    "until last offset terminus bis schluss hasta "
+    "slut* koniec loppu* конец окончан*",
     "start": "start* begin* began onset first debut anfang* inicio inizio poczatek alku* начало",
     "signal": "rssi dbm signal* distan* dist abstand entfernung proximity attenuation",
     "weight": "weight* wt gewicht* poids peso waga vikt strength count freq* total anzahl вес",
+    "year": "year yr yyyy jahr annee ano anno jaar rok vuosi год",
+    "month": "month monat mois mes mese maand miesiac kuukausi месяц",
     "day": "day tag jour dia giorno dag dzien paiva день",
-    "hour": "hour hours hr hh stunde heure hora ora uur",
-    "minute": "minute minutes min minuten minuto minuti",
-    "second": "second seconds sec secs sekunde sekunden seconde secondes segundo secondi",
+    "hour": "hour hours hr hrs hh stunde heure hora ora uur",
+    "minute": "minute minutes min mins mm minuten minuto minutos minuti",
+    "second": "second seconds sec secs ss sekunde sekunden seconde secondes segundo* secondi",
     "time": "time* *time *zeit zeit* temps tiempo tempo tijd* tid czas aika horodat* epoch время",
     "group": "group* grup* grupp* groep class* klas* clase turma dep* abteilung service team "
     "equipe house* hh haushalt menage hogar ward cohort*",
     "person": "id ids user* peer* person* pessoa badge* participant* teilnehmer* subject* sujet "
     "individu* animal* node* noeud knoten nodo source quelle target ziel cible sender receiver "
-    "giver actor partner ego alter member* name nom nombre",
+    "giver actor partner ego member* name nom nombre",
 }
 _PATTERNS = {
     kind: re.compile(words.replace(" ", "|").replace("*", ".*")) for kind, words in _WORDS.items()

@@ -11,14 +11,18 @@ DATE_PARTS = ("year", "month")
 
 def joined(rows: pl.DataFrame) -> pl.DataFrame:
     """The rows with one column for each such value."""
-    if "hour" in rows.columns:
+    if has_clock := "hour" in rows.columns:
         clock = [_padded(p) if p in rows.columns else pl.lit("00") for p in CLOCK_PARTS]
         role = "start" if "start" in rows.columns else "t"
         rows = rows.with_columns(pl.concat_str(clock, separator=":").alias(role))
         rows = rows.drop(CLOCK_PARTS, strict=False)
     if "year" in rows.columns:
         parts = [_cell("year").str.replace(r"^(\d\d)$", "20$1"), _padded("month"), _padded("day")]
-        rows = rows.with_columns(date=pl.concat_str(parts, separator="-"))
+        role = "start" if "start" in rows.columns else "t"
+        is_dated_only = rows[role].equals(rows["day"]) and not has_clock
+        rows = rows.with_columns(
+            pl.concat_str(parts, separator="-").alias(role if is_dated_only else "date")
+        )
         rows = rows.drop(*DATE_PARTS, "day")
     for role in JOINABLE:
         if further := [name for name in rows.columns if name.startswith(f"{role} ")]:
@@ -34,10 +38,17 @@ def _one_id(parts: list[pl.Expr]) -> pl.Expr:
 
 
 def _one_time(parts: list[pl.Expr]) -> pl.Expr:
-    """A spreadsheet pads a date with midnight, and a time of day with its day zero."""
-    bare = [part.str.replace(r"^1899-12-3\d |[ T]00:00:00$", "") for part in parts]
-    is_whole = pl.all_horizontal(part != "" for part in parts)
-    return pl.when(is_whole).then(pl.concat_str(bare, separator=" ")).otherwise(pl.lit(""))
+    """A date and its time of day, less what a spreadsheet pads them with; or hours and minutes."""
+    date = parts[0].str.replace(r"[ T]00:00:00$", "")
+    later = [part.str.replace(r"^\d+[-/.]\d+[-/.]\d+[ T]", "") for part in parts[1:]]
+    numbers = [part.str.replace(r"^(\d)$", "0${1}") for part in parts] + [pl.lit("00")]
+    return (
+        pl.when(pl.any_horizontal(part == "" for part in parts))
+        .then(pl.lit(""))
+        .when(pl.all_horizontal(part.str.contains(r"^\d\d?([.,]\d+)?$") for part in parts))
+        .then(pl.concat_str(numbers[:3], separator=":"))
+        .otherwise(pl.concat_str(date, *later, separator=" "))
+    )
 
 
 def _padded(name: str) -> pl.Expr:

@@ -52,14 +52,29 @@ SINGLES = {
 _ROLE_OF = {name: role for role, names in SINGLES.items() for name in names.split()}
 _KNOWN = set(_ROLE_OF) | {name for pair in PERSON_PAIRS + GROUP_PAIRS for name in pair}
 _UNITS = {name for name in SECONDS_IN if len(name) > 1} | {"s", "h", "us", "ns", "utc", "m", "dbm"}
+# These name a unit wherever they stand, unlike "min" or "second".
+_SPELT_UNITS = {
+    word: unit
+    for unit, words in {
+        "ms": "ms msec msecs millis millisec milliseconds millisekunden millisecondes",
+        "s": "secs seconds sek sekunden secondes segundos secondi seconden sekunder",
+        "min": "mins minutes minuten minutos minuti minuter minutter",
+        "h": "hrs hours stunden heures horas uren",
+    }.items()
+    for word in words.split()
+}
 
 
 def stem_and_unit(name: str) -> tuple[str, str | None]:
-    """`Time (ms)` and `time_ms` are both ("time", "ms")."""
-    words = re.findall(r"[a-z0-9]+", unicodedata.normalize("NFKD", name[:100]).lower())
-    if len(words) > 1 and words[-1] in _UNITS:
-        return "".join(word for word in words[:-1] if word != "in"), words[-1]
-    return "".join(words), None
+    """`Time (ms)`, `time_ms` and `timeMs` are all ("time", "ms")."""
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name[:100]))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][A-Za-z]+$)", " ", plain.replace("\u03bcs", "us"))
+    words = re.findall(r"[a-z0-9]+", spaced.lower())
+    has_stem = len(words) > 1 or not plain.isascii()
+    if words and has_stem and (words[-1] in _UNITS or words[-1] in _SPELT_UNITS):
+        stem = "".join(word for word in words[:-1] if word not in ("in", "en"))
+        return stem, _SPELT_UNITS.get(words[-1], words[-1])
+    return "".join(words), next((_SPELT_UNITS[w] for w in words if w in _SPELT_UNITS), None)
 
 
 def is_known(name: str) -> bool:

@@ -8,39 +8,37 @@ from epifill.files.reading.column_kinds import TIMES, Kind
 from epifill.files.reading.draft import ENOUGH_ROWS, Draft
 
 _FEWEST_LISTED = 4
-_MARKS = {
-    "0",
-    "1",
-    "x",
-    "na",
-    "nan",
-    "-",
-    "true",
-    "false",
-    "yes",
-    "no",
-    "y",
-    "n",
-    "present",
-    "absent",
-}
+_MARKS = {"", *"0 1 x na nan - true false yes no y n present absent".split()}  # noqa: SIM905
 
 
 def refuse_other_tables(draft: Draft) -> None:
     if "i" not in draft.named:
         _refuse_presence_table(draft)
         _refuse_people_file(draft)
+        _refuse_locations(draft)
+
+
+def _refuse_locations(draft: Draft) -> None:
+    named = draft.named
+    if len(draft.free()) == 3 and len(named.get("id", [])) == 1 and {"place", "t"} <= set(named):
+        raise InputError(
+            "This looks like a file of locations, not contacts: each row has one person and a "
+            "place. Send it as `locations`, beside the `contacts`."
+        )
 
 
 def _refuse_presence_table(draft: Draft) -> None:
     """A column for each individual, with a mark in the rows at which it was seen."""
     filled = [k for k in draft.free() if draft.kinds[k] not in TIMES]
-    marked = [k for k in filled if {c.lower() for c in draft.columns[k].distinct} <= _MARKS]
+    # The first row may be a header that looks like data: dates, or IDs that are numbers.
+    marked = [k for k in filled if {c.lower() for c in draft.columns[k].cells[1:]} <= _MARKS]
     others = [draft.columns[k] for k in filled if k not in marked]
-    if len(marked) < 3 or len(marked) <= len(others) or draft.rows < 3:
+    if len(marked) < 3 or len(marked) <= len(others) or draft.rows < 4:
         return
-    if any(evidence.likeness_to_people(*pair) > 0.2 for pair in pairwise(others)):
-        return
+    for one, other in pairwise(others):
+        is_varied = len(one.distinct) > 2 and len(other.distinct) > 2
+        if evidence.overlap(one, other) > 0.2 or is_varied:
+            return
     raise InputError(
         f"This looks like a table of presence, not contacts: {len(marked):,} columns, such as "
         f"{draft.name(marked[0])} and {draft.name(marked[1])}, hold only marks like 0 and 1, and "
@@ -68,9 +66,9 @@ def _refuse_people_file(draft: Draft) -> None:
             return
         if not labels or any(columns[k].timeliness and kinds[k] is Kind.WHOLE for k in others):
             return
-        if any(evidence.overlap(columns[ids[0]], columns[k]) for k in words or labels):
+        if words and any(evidence.overlap(columns[ids[0]], columns[k]) for k in words):
             return
-        if not words and (len(filled) > 2 or draft.rows < ENOUGH_ROWS):
+        if not words and not _are_numbered_groups(draft, ids[0], others):
             return
         if any(_could_be_people(columns[a], columns[b]) for a, b in pairwise(others)):
             return
@@ -79,6 +77,18 @@ def _refuse_people_file(draft: Draft) -> None:
         "person once, and no column says whom they met. Send it as `people`, and the contacts as "
         "`contacts`; were the two swapped? If it does hold contacts, give `columns`, such as i,j."
     )
+
+
+def _are_numbered_groups(draft: Draft, ids: int, others: list[int]) -> bool:
+    listing, rest = draft.columns[ids], [draft.columns[k] for k in others]
+    if draft.rows < ENOUGH_ROWS:
+        return False
+    if len(rest) == 1:  # if they were links, person 1 of group 1 would have met themselves
+        is_own = any(map(str.__eq__, listing.cells, rest[0].cells))
+        return not evidence.overlap(listing, rest[0]) or (is_own and rest[0].is_labels)
+    are_few = any(column.is_labels and not column.timeliness for column in rest)
+    are_apart = not any(evidence.overlap(*pair) for pair in pairwise([listing, *rest]))
+    return listing.counts_up and are_few and are_apart and draft.context.options.type != "temporal"
 
 
 def _could_be_people(one: evidence.Column, other: evidence.Column) -> bool:

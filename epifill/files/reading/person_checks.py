@@ -13,7 +13,7 @@ def check_people(draft: Draft, *, is_clear: bool) -> None:
     both = f"{draft.name(draft.roles['i'])} and {draft.name(draft.roles['j'])}"
     _refuse_half_ids(draft)
     if "i" not in draft.named:
-        _doubt_kinds(draft, both)
+        _doubt_kinds(draft, both, is_clear=is_clear)
     if one.distinct.isdisjoint(other.distinct):
         _doubt_strangers(draft, both, is_clear=is_clear)
     if not is_clear:
@@ -23,7 +23,7 @@ def check_people(draft: Draft, *, is_clear: bool) -> None:
         )
 
 
-def _doubt_kinds(draft: Draft, both: str) -> None:
+def _doubt_kinds(draft: Draft, both: str, *, is_clear: bool) -> None:
     """Measurements, marks and row numbers can share values by chance."""
     people = draft.roles["i"], draft.roles["j"]
     kinds = [draft.kinds[k] for k in people]
@@ -31,8 +31,9 @@ def _doubt_kinds(draft: Draft, both: str) -> None:
         return
     confirm = f"If they are the people, confirm with {draft.option()}; if others are, say which."
     selves = sum(one == other for one, other in draft.pairs)
+    shared = evidence.overlap(draft["i"], draft["j"])
     are_unlike_ids = all(kind in (Kind.MEASURE, Kind.FLAG, Kind.CONSTANT) for kind in kinds)
-    are_apart = Kind.MEASURE in kinds and evidence.overlap(draft["i"], draft["j"]) < 0.3
+    are_apart = Kind.MEASURE in kinds and (shared < 0.3 or not is_clear)
     if are_unlike_ids and (are_apart or selves > draft.rows / 10):
         held = listed(dict.fromkeys(kind.value for kind in kinds))
         raise InputError(
@@ -45,6 +46,22 @@ def _doubt_kinds(draft: Draft, both: str) -> None:
             f"Column {draft.name(counter)} counts up like row numbers, yet {both} were taken for "
             f"the people. {confirm}"
         )
+    elif _could_be_counts(draft) and 0 < shared < 0.3 and draft.rows >= MANY_ROWS:
+        draft.context.warn(
+            f"The columns {both} were taken for the people, though neither their names nor their "
+            f"numbers have much in common. {confirm}"
+        )
+
+
+def _could_be_counts(draft: Draft) -> bool:
+    people = draft.roles["i"], draft.roles["j"]
+    names = [draft.header[k] for k in people]
+    if not all(names) or are_twins(*names) or any("person" in draft.hints(k) for k in people):
+        return False
+    if not (draft["i"].is_numbers and draft["j"].is_numbers):
+        return False
+    low, high = sorted(draft[role].values.max() for role in "ij")
+    return bool(high > 3 * low)
 
 
 def _doubt_strangers(draft: Draft, both: str, *, is_clear: bool) -> None:
@@ -70,7 +87,7 @@ def _doubt_strangers(draft: Draft, both: str, *, is_clear: bool) -> None:
     # In a short list of many people, the two columns can miss each other by chance.
     fewest, most = sorted((len(one.distinct), len(other.distinct)))
     is_no_chance = draft.rows >= max(MANY_ROWS, 2 * most) or fewest == 1 < most - 5
-    if is_no_chance or are_unlike or (is_poor and draft.rows >= ENOUGH_ROWS):
+    if (is_no_chance and most > 1) or are_unlike or (is_poor and draft.rows >= ENOUGH_ROWS):
         draft.context.warn(doubt)
 
 
@@ -99,3 +116,4 @@ def _refuse_half_ids(draft: Draft) -> None:
             if are_parted:
                 raise InputError(doubt)
             draft.context.warn(doubt)
+            draft.idle |= dict.fromkeys(pair, "it may be part of an ID")

@@ -52,6 +52,9 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
     best, second = sorted(scores, key=lambda pair: -scores[pair])[:2]
     if scores[best] - scores[second] >= _CLEAR_LEAD:
         return best, True
+    if all(draft.kinds[k] is Kind.MEASURE for k in best) and draft.rows >= ENOUGH_ROWS:
+        return best, False  # the checks on people say more about this
+    _refuse_wide_table(draft, free)
     in_order = [k for k in (free[0], free[-1]) if draft.columns[k].is_sorted]
     people_first = draft.context.options.type == "static" or in_order == [free[-1]]
     has_time = draft.time is not None or bool(draft.free(*TIMES))
@@ -67,6 +70,17 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
         f"{draft.name(best[1])}, or {draft.name(second[0])} and {draft.name(second[1])}. "
         + SAY_WHICH
     )
+
+
+def _refuse_wide_table(draft: Draft, free: list[int]) -> None:
+    last = draft.columns[free[-1]]
+    alike = [k for k in free if evidence.overlap(draft.columns[k], last) > 0.5]
+    if len(alike) >= 5 and draft.rows >= ENOUGH_ROWS:
+        raise InputError(
+            f"This does not look like a table of contacts: many columns, such as "
+            f"{draft.name(alike[0])} and {draft.name(alike[1])}, hold the same kind of values. "
+            f"Contacts need a row for each pair who met. If the rows are that: {SAY_WHICH}"
+        )
 
 
 def _scores(draft: Draft, free: list[int]) -> dict[Pair, float]:

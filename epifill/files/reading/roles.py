@@ -15,6 +15,7 @@ from epifill.files.reading.other_tables import refuse_other_tables
 from epifill.files.reading.person_checks import check_people
 from epifill.files.reading.person_columns import find_groups, likeliest_people
 from epifill.files.reading.rows_by_role import Roles, Sample, stated_roles
+from epifill.files.reading.split_times import find_parts
 from epifill.files.reading.time_columns import find_times
 from epifill.files.reading.unused_columns import account_for_unused
 
@@ -30,9 +31,13 @@ def contact_roles(sample: Sample, context: Context, *, has_people_file: bool = F
     if context.options.columns:
         return _as_stated(context.options.columns, tested, sample, context)
     if len(sample.columns) < 2 or not sample.columns[0]:
-        raise InputError("A contact file needs at least two columns; is its `delimiter` unusual?")
+        raise InputError(
+            "A contact file needs at least two columns; is its `delimiter` unusual? If this is a "
+            "people file, send it as `people`."
+        )
     draft = Draft(sample, context)
     refuse_other_tables(draft)
+    find_parts(draft)
     _take_usual_names(draft)
     draft.roles |= _filtered(tested, {}, sample)
     _set_aside_row_numbers(draft)
@@ -59,6 +64,8 @@ def _as_stated(columns: str, tested: list[str], sample: Sample, context: Context
         if {"t", "start"} & set(roles):
             raise InputError("`columns` gives the time twice: as an hour, and as t or start.")
         roles["t"] = roles["hour"]
+    if "year" in roles and "start" not in roles:
+        roles.setdefault("t", roles["day"])
     roles = _consistent(roles, context) | _filtered(tested, stated, sample)
     for k in range(len(sample.columns)):
         if k not in roles.values():
@@ -71,7 +78,8 @@ def _take_usual_names(draft: Draft) -> None:
     """A usual name settles a role, unless the values belie it."""
     named, kinds, roles = draft.named, draft.kinds, draft.roles
     for role in ("i", "j", "group_i", "group_j", "start", "end", "duration", "w"):
-        if role in named:
+        is_timed = "hour" in roles and role in ("start", "end")
+        if role in named and named[role][0] not in roles.values() and not is_timed:
             roles[role] = named[role][0]
     if "i" in roles and {kinds[roles["i"]], kinds[roles["j"]]} <= {Kind.CLOCK, Kind.MOMENT}:
         roles["start"], roles["end"] = roles.pop("i"), roles.pop("j")  # "from" and "to"
@@ -144,7 +152,8 @@ def _consistent(roles: Roles, context: Context) -> Roles:
     if not timed and (
         context.options.type == "temporal" or has_length or {"date", "state"} & set(roles)
     ):
-        raise InputError(f"No column holds the time. {SAY_WHICH}")
+        lacking = "says when each contact began" if "end" in roles else "holds the time"
+        raise InputError(f"No column {lacking}. {SAY_WHICH}")
     if timed and context.options.type == "static":
         raise InputError(
             "The file has times, so it is not static. Upload it as it is and use the step "

@@ -2,11 +2,17 @@
 
 import numpy as np
 
+from epifill.base.units import HOUR
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import NUMBERS, TIMES, Kind, seconds_into_day
 from epifill.files.reading.draft import ENOUGH_ROWS, Draft
+from epifill.files.reading.length_columns import (
+    alternates,
+    is_same_moment,
+    lengths_until,
+    rows_are_steps,
+)
 from epifill.files.reading.person_columns import are_groups, pairs_of_labels
-from epifill.files.reading.time_columns import alternates, lengths_until
 
 _WEAKEST_SIGNAL, _STRONGEST_SIGNAL = -130, -20  # dBm
 _MOST_DOUBTS = 20
@@ -53,7 +59,9 @@ def _doubt(draft: Draft, k: int) -> str | None:
             "If it says when a contact begins and when it ends, write it as up and down, or as 1 "
             f"and 0, and give {draft.option({k: 'state'})}."
         )
-    if kind is Kind.FLAG:
+    if kind is Kind.FLAG and not (draft.time is not None and _restarts_the_times(draft, k)):
+        if draft.describes_a_person(k):
+            return None
         yes = next(c for c in sorted(column.distinct) if c == "1" or c[0].lower() not in "0fn")
         return f"If it says which rows are real contacts, give `keep={tested}={yes}`."
     if column.is_numbers and (hint == "signal" or _is_signal(column)):
@@ -64,13 +72,34 @@ def _doubt(draft: Draft, k: int) -> str | None:
             "Every row counts as a contact, however weak or far. To count only close ones, give "
             f"`keep`, such as `keep={tested}{test}`."
         )
+    if _names_people(draft, k):
+        return (
+            "It names the same people as the two that were. If they took part too, write a row "
+            f"for each pair; to use it in place of the second, give {draft.option({k: 'j'})}."
+        )
     if draft.time is None:
         return _doubt_without_time(draft, k)
+    if (kind in NUMBERS or kind in TIMES) and _repeats_the_time(draft, k):
+        return None
+    if _restarts_the_times(draft, k):
+        doubt = "The times start again whenever it changes, so its parts were laid over each other."
+        if column.is_numbers or kind in TIMES or hint == "day":
+            return f"{doubt} If it is the day of each contact, give {draft.option({k: 'day'})}."
+        return f"{doubt} To read one of them, give `keep={tested}={column.cells[0][:60]}`."
     if kind in TIMES or (hint in ("time", "start", "end", "day") and kind in NUMBERS):
         return _doubt_of_time(draft, k)
     if hint == "duration" and not {"end", "duration"} & set(draft.roles):
         return f"If it is how long each contact lasted, give {draft.option({k: 'duration'})}."
-    return _doubt_of_number(draft, k) if kind in NUMBERS else _doubt_of_label(draft, k)
+    if hint == "weight" and kind in NUMBERS and "w" not in draft.roles:
+        return f"If it holds weights, of which 0 is no contact, give {draft.option({k: 'w'})}."
+    return _doubt_of_number(draft, k) if kind in NUMBERS else None
+
+
+def _names_people(draft: Draft, k: int) -> bool:
+    people, column = draft["i"].distinct | draft["j"].distinct, draft.columns[k]
+    if column.is_numbers and column.values.min() <= 1 and "person" not in draft.hints(k):
+        return False  # small numbers are as likely to be amounts
+    return len(column.distinct & people) > 0.7 * len(column.distinct) > 0.2 * len(people)
 
 
 def _is_signal(column: evidence.Column) -> bool:
@@ -91,7 +120,6 @@ def _doubt_without_time(draft: Draft, k: int) -> str | None:
 def _doubt_of_time(draft: Draft, k: int) -> str | None:
     time, column = draft.time, draft.columns[k]
     assert time is not None
-    has_length = bool({"end", "duration", "state"} & set(draft.roles))
     is_dated = draft.kinds[time] is Kind.MOMENT or {"date", "day"} & set(draft.roles)
     if draft.kinds[k] in (Kind.DATE, Kind.WEEKDAY) or draft.hint(k) == "day":
         day = draft.columns[draft.roles.get("date", draft.roles.get("day", time))]
@@ -102,12 +130,10 @@ def _doubt_of_time(draft: Draft, k: int) -> str | None:
         role = "date" if draft.kinds[k] is Kind.DATE else "day"
         return f"If it is the day of each contact, give {draft.option({k: role})}."
     lengths = lengths_until(draft, k)
-    if lengths is not None and lengths.any() and not has_length:
+    if lengths is not None and lengths.any() and not draft.has_length:
         return f"If it is the end of each contact, give {draft.option({k: 'end'})}."
     if draft.kinds[k] is Kind.CLOCK and is_dated:
-        if np.array_equal(seconds_into_day(column), seconds_into_day(draft.columns[time])):
-            return None
-        if has_length:
+        if draft.has_length:
             return None
         return f"If it is how long each contact lasted, give {draft.option({k: 'duration'})}."
     if "hour" in draft.roles or (lengths is not None and not lengths.any()):
@@ -125,14 +151,14 @@ def _doubt_of_time(draft: Draft, k: int) -> str | None:
 def _doubt_of_number(draft: Draft, k: int) -> str | None:
     assert draft.time is not None
     column, roles = draft.columns[k], draft.roles
-    if {"end", "duration", "state"} & set(roles) or column.values.min() < 0:
+    if draft.has_length or column.values.min() < 0:
         return None
     if (lengths := lengths_until(draft, k)) is not None and lengths.any():
         return f"If it is the end of each contact, give {draft.option({k: 'end'})}."
     lacks_day = draft.kinds[draft.time] is Kind.CLOCK and not {"date", "day"} & set(roles)
-    if lacks_day and column.is_labels and not _describes_a_person(draft, k):
+    if lacks_day and column.is_labels and not draft.describes_a_person(k):
         return f"If it is the day of each contact, give {draft.option({k: 'day'})}."
-    if draft.sample.header and (_describes_a_person(draft, k) or _rows_are_steps(draft)):
+    if draft.sample.header and (draft.describes_a_person(k) or rows_are_steps(draft)):
         return None
     return (
         f"It holds numbers. If they say how long each contact lasted, give "
@@ -140,38 +166,22 @@ def _doubt_of_number(draft: Draft, k: int) -> str | None:
     )
 
 
-def _doubt_of_label(draft: Draft, k: int) -> str | None:
+def _repeats_the_time(draft: Draft, k: int) -> bool:
+    """An end that is always 20 s after its start does not."""
+    lengths = lengths_until(draft, k)
+    is_end = lengths is not None and 0 < np.nanmedian(lengths) < HOUR / 2
+    return not is_end and is_same_moment(draft, k)
+
+
+def _restarts_the_times(draft: Draft, k: int) -> bool:
     """A label that changes just where the times go back names a day or a session."""
     assert draft.time is not None
     time, cells = draft.columns[draft.time], np.array(draft.columns[k].cells)
-    if {"date", "day"} & set(draft.roles) or draft.kinds[draft.time] is Kind.MOMENT:
-        return None
+    if {"date", "day"} & set(draft.roles) or draft.kinds[draft.time] in (Kind.MOMENT, Kind.DATE):
+        return False
+    if time.is_numbers and time.values.max() > evidence.UNIX_ERA:
+        return False
     times = time.values if time.is_numbers else seconds_into_day(time)
     goes_back, changes = np.diff(times) < 0, cells[1:] != cells[:-1]
-    if not goes_back.any() or (goes_back != changes).any() or _describes_a_person(draft, k):
-        return None
-    tested = draft.header[k] if draft.header[k].isidentifier() else str(k + 1)
-    return (
-        "The times start again whenever it changes, so its parts were laid over each other. To "
-        f"read one of them, give `keep={tested}={cells[0][:60]}`; or add the day to the times."
-    )
-
-
-def _describes_a_person(draft: Draft, k: int) -> bool:
-    return any(
-        len(draft[role].distinct) < draft.rows / 2
-        and evidence.is_function_of(draft.columns[k], draft[role])
-        for role in "ij"
-    )
-
-
-def _rows_are_steps(draft: Draft) -> bool:
-    """Whether pairs often recur after the shortest gap, so that rows have no length to be given."""
-    assert draft.time is not None
-    time = draft.columns[draft.time]
-    times = time.values if time.is_numbers else seconds_into_day(time)
-    links = np.unique(["\n".join(pair) for pair in draft.pairs], return_inverse=True)[1]
-    order = np.lexsort((times, links))
-    gaps = np.diff(times[order])[np.diff(links[order]) == 0]
-    gaps = gaps[gaps > 0]
-    return len(gaps) > 0 and bool(np.sum(gaps < 1.2 * np.quantile(gaps, 0.1)) > draft.rows / 4)
+    is_in_step = goes_back.any() and changes[goes_back].all() and goes_back[changes].mean() > 0.5
+    return bool(is_in_step and changes.mean() < 0.5 and not draft.describes_a_person(k))
