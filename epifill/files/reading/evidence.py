@@ -98,6 +98,12 @@ def overlap(one: Column, other: Column) -> float:
     return len(one.distinct & other.distinct) / max(len(one.distinct | other.distinct), 1)
 
 
+def are_of_one_make(one: Column, other: Column) -> bool:
+    """Whether both hold codes with the same letters around a number, such as p7 and p12."""
+    shapes = one.shapes | other.shapes
+    return len(shapes) == 1 and "0" in min(shapes) and not one.is_quantities
+
+
 def differ_in_size(one: Column, other: Column) -> bool:
     """Whether one column's numbers are all far above the other's, as times are above IDs."""
     if not (one.is_numbers and other.is_numbers):

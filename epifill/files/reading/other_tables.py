@@ -94,6 +94,8 @@ def _are_numbered_groups(draft: Draft, ids: int, others: list[int]) -> bool:
 def _could_be_people(one: evidence.Column, other: evidence.Column) -> bool:
     shared = evidence.overlap(one, other)
     are_alike = one.shapes == other.shapes and len(one.shapes) == 1
+    if evidence.are_of_one_make(one, other):
+        return True
     return shared > 0.2 or (are_alike and (shared > 0 or not (one.is_labels or other.is_labels)))
 
 

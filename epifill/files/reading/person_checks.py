@@ -87,7 +87,8 @@ def _doubt_strangers(draft: Draft, both: str, *, is_clear: bool) -> None:
     # In a short list of many people, the two columns can miss each other by chance.
     fewest, most = sorted((len(one.distinct), len(other.distinct)))
     is_no_chance = draft.rows >= max(MANY_ROWS, 2 * most) or fewest == 1 < most - 5
-    if (is_no_chance and most > 1) or are_unlike or (is_poor and draft.rows >= ENOUGH_ROWS):
+    is_suspect = is_poor or (not is_named and evidence.differ_in_size(one, other))
+    if (is_no_chance and most > 1) or are_unlike or (is_suspect and draft.rows >= ENOUGH_ROWS):
         draft.context.warn(doubt)
 
 

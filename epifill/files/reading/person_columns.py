@@ -51,7 +51,7 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
     scores = _scores(draft, free)
     best, second = sorted(scores, key=lambda pair: -scores[pair])[:2]
     if scores[best] - scores[second] >= _CLEAR_LEAD:
-        return best, True
+        return best, not _could_be_chance(draft, best, free)
     if all(draft.kinds[k] is Kind.MEASURE for k in best) and draft.rows >= ENOUGH_ROWS:
         return best, False  # the checks on people say more about this
     _refuse_wide_table(draft, free)
@@ -70,6 +70,16 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
         f"{draft.name(best[1])}, or {draft.name(second[0])} and {draft.name(second[1])}. "
         + SAY_WHICH
     )
+
+
+def _could_be_chance(draft: Draft, best: Pair, free: list[int]) -> bool:
+    """In a few rows of plain numbers, one shared value proves nothing."""
+    rest = [draft.columns[k] for k in free if k not in best]
+    if draft.rows >= MANY_ROWS or _shared(draft, best) > 1 or any(map(draft.hints, best)):
+        return False
+    are_numbers = all(draft.columns[k].is_numbers for k in best)
+    is_rival = any(column.is_numbers and not column.timeliness for column in rest)
+    return are_numbers and is_rival and not any(column.timeliness for column in rest)
 
 
 def _refuse_wide_table(draft: Draft, free: list[int]) -> None:
@@ -115,8 +125,8 @@ def _score(draft: Draft, pair: Pair, free: list[int]) -> float:
     score = evidence.likeness_to_people(one, other)
     score += 0.6 * all("person" in draft.hints(k) for k in pair)
     score -= 0.4 * all(draft.hint(k) == "group" for k in pair)
-    if any(_shared(draft, near) for near in pairwise(free[:3])):
-        score -= 0.3 * evidence.differ_in_size(one, other)
+    score -= 0.3 * evidence.differ_in_size(one, other)
+    score += 0.4 * evidence.are_of_one_make(one, other)
     if draft.rows >= ENOUGH_ROWS:
         score -= 0.5 * (len(one.distinct | other.distinct) <= 3 and len(free) > 3)
         is_label = len(other.distinct) < len(one.distinct) < 0.6 * draft.rows
@@ -137,6 +147,8 @@ def _describes(draft: Draft, pair: Pair, people: Pair) -> bool:
         return False
     if _shared(draft, pair) and are_groups(draft, pair, of=people):
         return len(one.distinct) < 0.9 * draft.rows or draft.rows < ENOUGH_ROWS
+    if are_groups(draft, people, of=pair) and one.is_labels and start.is_labels:
+        return False
     rest = [draft.columns[k] for k in range(len(draft.kinds)) if k not in (*pair, *people)]
     if draft.time is not None or any(c.timeliness and c.is_sorted for c in rest):
         return False
