@@ -26,10 +26,8 @@ def candidates_for_people(draft: Draft) -> list[int]:
         if draft.kinds[k] not in (Kind.CONSTANT, Kind.FLAG) or draft.rows < ENOUGH_ROWS:
             return False
         # One wearer's own log has a constant ID, of the same make as those beside it.
-        shapes = draft.columns[k].shapes
-        is_wearer = shapes != {"0"} and any(
-            shapes == c.shapes for c in draft.columns[k + 1 : k + 2]
-        )
+        beside = [draft.columns[n] for n in (k - 1, k + 1) if n in free]
+        is_wearer = any(evidence.are_of_one_make(draft.columns[k], other) for other in beside)
         return len(free) > 3 and not is_wearer
 
     # An ID such as 1-2-13 can pass for a date, but then a second column has the same ones.
@@ -147,7 +145,8 @@ def _describes(draft: Draft, pair: Pair, people: Pair) -> bool:
         return False
     if _shared(draft, pair) and are_groups(draft, pair, of=people):
         return len(one.distinct) < 0.9 * draft.rows or draft.rows < ENOUGH_ROWS
-    if are_groups(draft, people, of=pair) and one.is_labels and start.is_labels:
+    follows_a_time = 0 < pair[0] < people[0] and not start.timeliness
+    if (follows_a_time or start.is_labels) and are_groups(draft, people, of=pair):
         return False
     rest = [draft.columns[k] for k in range(len(draft.kinds)) if k not in (*pair, *people)]
     if draft.time is not None or any(c.timeliness and c.is_sorted for c in rest):
