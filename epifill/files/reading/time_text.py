@@ -18,7 +18,6 @@ _PARTS = (
 )
 _TIME = r"\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?"
 _REWRITES = (
-    (r"^1899-12-3\d[ t]", ""),  # a spreadsheet's day zero
     (r" ?[(\[][^)\]]*[)\]]$", ""),  # a zone spelt out after its offset
     (r"([-+]\d\d:?\d\d) [a-z]{1,5}$", "$1"),
     (r"(\d) ?([ap])\.? ?m\b\.?", "$1 ${2}m"),
@@ -66,6 +65,7 @@ _LENGTH = (
 def parts_of_moments(cells: pl.Series) -> pl.DataFrame:
     """The groups of `_PARTS` for each cell, all null if it is neither a date nor a time of day."""
     text = cells.str.strip_chars().str.to_lowercase()
+    text = text.str.replace(r"^1899-12-3\d[ t]", "")  # a spreadsheet's day zero
     parts = _parts(text)
     if not is_moment(parts).all():
         text = _folded(text)
