@@ -75,7 +75,7 @@ def test_graphs_and_frames_read_back(sample, filled):
 
 @pytest.mark.parametrize("suffix", [".tsv", ".csv", ".csv.gz", ".TSV.GZ", ".gz", ".parquet"])
 def test_written_files_read_back(suffix, tmp_path, sample, filled):
-    odd = ["#1", "#2", "=1+1", '"q', "a b,c;d", "%x", "007", "é|"]
+    odd = ["#1", "#2", "=1+1", '"q', "a b,c;d", "%x", "007", "é|", "i", "id"]
     awkward = epifill.read([(a, b) for a in odd for b in odd if a < b], dict.fromkeys(odd, "-x"))
     sparse = epifill.read([(20, "a", "b"), (620, "a", "b")], resolution=20, activity=[[0, 900]])
     gappy = epifill.read(

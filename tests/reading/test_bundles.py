@@ -15,6 +15,7 @@ from epifill import InputError
 from epifill.files.stored_form import content_hash
 from tests.reading.forms import read
 from tests.reading.packing import CASES, unused, workbook, zipped
+from tests.support.records import timelines
 
 CONTACTS = (CASES / "clean_contacts.csv").read_text()
 PEOPLE = (CASES / "clean_people.csv").read_text()
@@ -76,6 +77,29 @@ def test_summaries_beside_named_contacts_are_listed_without_a_warning():
     reading = read(workbook({"Totals": TOTALS, "Contacts": CONTACTS, "Pairs": PAIRS}))
     assert is_clean(reading) and not reading.warnings
     assert "Totals" in unused(reading) and "Pairs" in unused(reading)
+
+
+def test_people_on_several_sheets_are_all_taken():
+    reading = read(workbook({"Data": CONTACTS, "Info": PEOPLE, "Away": "id,class\n201,1A\n202,1B"}))
+    assert len(reading.data.roster.missing) == 4
+    assert '"Away" were added' in reading.warnings[0]
+
+
+@BOTH_KINDS
+@pytest.mark.parametrize(
+    "names",
+    [("2024-03-13", "2024-03-14"), ("13.3.2024", "14.3.2024"), ("Tag 1", "Tag 2"), ("Wed", "Thu")],
+)
+def test_the_day_may_stand_in_the_name_alone(packed, names):
+    days = (re.sub(r"2024-03-1\d ", "", day) for day in (FIRST_DAY, SECOND_DAY))
+    tables = list(zip(names, days, strict=True))
+    reading = read(packed(dict(tables if packed is workbook else tables[::-1])))
+    assert (timelines(reading.data), reading.warnings) == (timelines(read(CONTACTS).data), [])
+
+
+def test_a_damaged_day_is_refused():
+    with pytest.raises(InputError, match=r"day2\.csv"):
+        read(zipped({"day1.csv": FIRST_DAY, "day2.csv": SECOND_DAY + "\0x\n"}))
 
 
 def test_a_chart_is_no_obstacle():

@@ -59,6 +59,8 @@ LABELLED = {
     "totals": lambda f: pd.concat(
         [g := f.assign(Suma=f.sum()), g.sum().to_frame("Suma").T]
     ).to_csv(),
+    "parquet": lambda frame: frame.to_parquet(),
+    "numpy": lambda frame: "# " + frame.to_csv(index=False),
     "workbook": lambda frame: workbook({"Sheet1": "Week 2\n" + frame.to_csv()}),
 }
 
@@ -80,6 +82,9 @@ def test_a_matrix_without_labels(size, most):
     if size > 3:
         texts += [lines(row[: k + 1] for k, row in enumerate(matrix))]
         texts += [lines(row[k:] for k, row in enumerate(matrix))]
+        texts += [f"{size}\n" + lines(matrix)]
+    if size > 4 and most > 2:
+        texts += [lines(np.where(np.tri(size, dtype=bool), "", matrix.astype(str)), ",")]
     for text in texts:
         reading = read(text, duration="1d")
         assert weights(reading.data) == expected(matrix), text
@@ -90,6 +95,14 @@ def test_a_few_rows_are_no_matrix():
     for rows in ("20 1 2\n40 2 3\n60 1 3\n", "0 1 2\n20 0 1\n40 1 0\n", "1 2 3\n2 3 5\n3 4 6\n"):
         assert "format" not in read(rows).read_as
     assert len(read("0 1 2\n1 0 3\n2 3 0\n", columns="t,i,j").data) == 3
+
+
+def test_a_matrix_of_the_wrong_shape_is_not_read_as_rows():
+    matrix = square(8, most=9)
+    by_room = pd.DataFrame(matrix[::-1, :6], list("abcdefgh"), [f"room {k}" for k in range(6)])
+    for text in (lines(matrix[:7]), lines(matrix) * 4, by_room.to_csv()):
+        with pytest.raises(InputError, match="a matrix, but"):
+            read(text)
 
 
 def test_what_a_matrix_leaves_in_doubt_is_said():

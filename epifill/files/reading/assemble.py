@@ -13,6 +13,7 @@ from epifill.files import backbone_file
 from epifill.files.limits import Limits
 from epifill.files.reading.bad_rows import list_rows
 from epifill.files.reading.context import Context, File
+from epifill.files.reading.days_in_names import with_days_from_names
 from epifill.files.reading.filters import kept
 from epifill.files.reading.idle_options import note_idle_options
 from epifill.files.reading.ids import Coded, coded, placeholders, recoded
@@ -64,7 +65,7 @@ def _dataset(files: Mapping[str, Sequence[File]], context: Context) -> Dataset:
     assign = partial(contact_roles, context=context, has_people_file=has_people)
     table = table_of(contacts.tables, "contacts", assign, context)
     contacts.tables.clear()  # room for what follows
-    table = kept(table, context)
+    table = kept(with_days_from_names(table, context), context)
 
     people = coded(table, ["i", "j"], "max_people", context)
     dropped = placeholders(table, people, context)

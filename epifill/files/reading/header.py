@@ -10,6 +10,8 @@ from epifill.files.reading.names import is_known
 Row = tuple[int, list[str]]
 
 _MOST_TITLE_ROWS = 30
+# The headers of epifill's own exports, which hold even if a person is called "i" or "id".
+_EXPORTED = (["t", "i", "j"], ["i", "j", "w"], ["id", "group", "observed"])
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ def top_of(rows: list[Row], lines: list[str], dialect: Dialect) -> Top:
 
 def _named_header(rows: list[Row], width: int) -> int | None:
     """The first row with known names, provided that neither it nor any before it is data."""
+    if rows[0][1][:3] in _EXPORTED and (rows[0][1][0] != "i" or is_quantity(rows[-1][1][-1])):
+        return 0
     for k, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
         names = [cell for cell in cells if cell]
         known = sum(map(is_known, names))

@@ -21,7 +21,7 @@ _WHY_IDLE = {
     "people_columns": "there is no people file",
     "outages_columns": "there is no outages file",
     "locations_columns": "there is no locations file",
-    "sheet": "the contacts are not in a workbook",
+    "sheet": "the contacts are not in a workbook, nor in an archive of several files",
     "delimiter": "the contacts are not text",
     "ignore": "no row has such an ID",
     "encoding": "the text is Unicode",

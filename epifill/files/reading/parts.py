@@ -34,13 +34,12 @@ class Part:
 
 
 def unpacked(files: Sequence[File], part: str, context: Context) -> Part:
-    found, has_choice = Part(), False
+    found = Part()
     for file in files:
         members = members_of(file, context)
         for member in members if part == "contacts" else ():
             if backbone_file.is_backbone(member.content):
                 raise FoundBackbone(member.content)
-        has_choice |= len(members) > 1 or any(member.sheet for member in members)
         chosen = chosen_for(part, members, context)
         found.lists_of_people += chosen.people
         for member in chosen.members:
@@ -49,8 +48,6 @@ def unpacked(files: Sequence[File], part: str, context: Context) -> Part:
             table, network = plain_table(member, part, context)
             found.tables.append(table)
             found.networks += [network] if network else []
-    if context.options.sheet and not has_choice:
-        context.warn("`sheet` had no effect: there is only one table to read.")
     if part == "contacts" and len(found.tables) == len(found.networks) == 1:
         _adopt_timing(found.tables[0].name, found.networks[0].stated, context)
     return found

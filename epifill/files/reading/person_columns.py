@@ -54,7 +54,8 @@ def likeliest_people(draft: Draft) -> tuple[Pair, bool]:
         return best, False  # the checks on people say more about this
     _refuse_wide_table(draft, free)
     in_order = [k for k in (free[0], free[-1]) if draft.columns[k].is_sorted]
-    people_first = draft.context.options.type == "static" or in_order == [free[-1]]
+    options = draft.context.options
+    people_first = options.type == "static" or bool(options.duration) or in_order == [free[-1]]
     has_time = draft.time is not None or bool(draft.free(*TIMES))
     usual = neighbours[0 if people_first or has_time else 1]
     if (has_time or in_order or draft.rows < MANY_ROWS) and scores[best] - scores[

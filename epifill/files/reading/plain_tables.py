@@ -17,6 +17,9 @@ from epifill.files.reading.networks.network_tables import NetworkTables
 from epifill.files.reading.networks.safe_xml import starts_as_xml
 from epifill.files.reading.parquet import ParquetSheet
 from epifill.files.reading.sheet import Sheet
+from epifill.files.reading.spreadsheets import explained
+
+_WIDEST_USUAL_ROW = 5
 
 
 class Plain(NamedTuple):
@@ -33,13 +36,17 @@ def plain_table(member: Member, part: str, context: Context) -> Plain:
     if backbone_file.is_backbone(content):
         raise InputError(f"{quoted(name)} is a backbone file; upload it alone, as `contacts`.")
     network = None
+    could_be_matrix = part == "contacts" and not options.columns and options.type != "temporal"
     if starts_as_xml(content):
         network = tables_of_graph(name, content, context)
-    elif not content.startswith(PARQUET):
+    elif content.startswith(PARQUET):
+        if could_be_matrix and (text := _square_parquet_as_text(name, content, context)):
+            network = matrix_in(name, text, context)
+    else:
         content = normalised(name, content, context)
         if part == "contacts":
             network = matrix_market_in(name, content, context)
-            if not (network or options.columns or options.type == "temporal"):
+            if could_be_matrix and not network:
                 network = matrix_in(name, content, context)
     if network is None:
         return Plain(File(name, io.BytesIO(content)))
@@ -48,6 +55,22 @@ def plain_table(member: Member, part: str, context: Context) -> Plain:
         raise InputError(f"{quoted(name)} is a {network.format} graph, which holds no {part}.")
     table = network.nodes if part == "people" else _edges(name, network, context)
     return Plain(parquet_file(name, table), network)
+
+
+def _square_parquet_as_text(name: str, content: bytes, context: Context) -> bytes:
+    """Empty unless it is about square. pandas stores a frame's index as the last column."""
+    with explained(name, "Parquet"):
+        table = pl.scan_parquet(io.BytesIO(content))
+        schema = table.collect_schema()
+        is_flat = not any(kind.is_nested() or kind == pl.Binary for kind in schema.dtypes())
+        if not (is_flat and _WIDEST_USUAL_ROW < len(schema) <= context.limits.max_columns):
+            return b""
+        if len(schema) - table.select(pl.len()).collect().item() not in (0, 1):
+            return b""
+        names = sorted(schema.names(), key=lambda column: schema[column] != pl.String)
+        index = [column for column in names if column.startswith("__index")]
+        cells = table.select(*index, *(column for column in names if column not in index))
+        return cells.collect().write_csv().encode()
 
 
 def _edges(name: str, network: NetworkTables, context: Context) -> pl.DataFrame:

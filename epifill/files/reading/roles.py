@@ -46,7 +46,8 @@ def contact_roles(sample: Sample, context: Context, *, has_people_file: bool = F
         (draft.roles["i"], draft.roles["j"]), is_clear = likeliest_people(draft)
     find_groups(draft)
     find_times(draft)
-    check_people(draft, is_clear=is_clear)
+    if "format" not in context.read_as:  # a graph or a matrix leaves no doubt who the people are
+        check_people(draft, is_clear=is_clear)
     draft.roles = _consistent(draft.roles, context) | _filtered(tested, draft.roles, sample)
     account_for_unused(draft, has_people_file=has_people_file)
     return draft.roles

@@ -14,7 +14,7 @@ from epifill.files.reading.networks.matrix_cells import Grid, grids_in, number_i
 from epifill.files.reading.networks.network_tables import NetworkTables, numbered, tables_of_entries
 
 _WIDEST_USUAL_ROW = 5
-_TOO_WIDE_FOR_ROWS = 12
+_TOO_WIDE_FOR_ROWS = 8
 _TOTAL = re.compile(r"(grand |row |column )?(totals?|sum)|all|summe|gesamt|somme|totale", re.I)
 _IF_ROWS = "If its rows are contacts, give `columns`."
 
@@ -31,12 +31,41 @@ class _Matrix:
 
 
 def matrix_in(name: str, text: bytes, context: Context) -> NetworkTables | None:
-    for titles, grid in grids_in(text, context):
+    grids = list(grids_in(text, context))
+    for titles, grid in grids:
         if matrix := _labelled_twice(name, grid) or _labelled_once_or_not(grid):
             for title in titles:
                 context.leave_unused(f"the line {quoted(title)}", "it is no part of the matrix")
             return _tables(name, _without_totals(matrix, context), context)
+    for _, grid in grids:
+        _refuse_misshapen(name, grid)
     return None
+
+
+def _refuse_misshapen(name: str, grid: Grid) -> None:
+    """Read as rows, its weights would become people."""
+    size = min(len(grid) - 1, *map(len, grid[1:]), _TOO_WIDE_FOR_ROWS + 1)
+    if size <= _WIDEST_USUAL_ROW or sum(map(is_known, grid[0])) >= max(2, len(grid[0]) / 3):
+        return
+    corners = (
+        [(row + [""] * size)[k : k + size - 1] for row in grid[top : top + size - 1]]
+        for top, k in ((0, 0), (1, 0), (1, 1))
+    )
+    for corner in map(numbers_of, corners):
+        square = np.nan_to_num(corner, posinf=-1)
+        if (square == square.T).all() and square.min() == 0 < square.max():
+            raise InputError(
+                f"{quoted(name)} starts as a matrix, but does not have one row for each column. "
+                f"It may be cut short, or hold several: put each in a file or sheet. {_IF_ROWS}"
+            )
+    rows, columns = [row[0] for row in grid[1:]], grid[0][1:]
+    are_names = np.isinf(numbers_of([rows + columns])).all() and len(set(rows)) == len(rows)
+    is_table = not grid[0][0] and not np.isinf(numbers_of([row[1:size] for row in grid[1:]])).any()
+    if are_names and is_table and set(rows).isdisjoint(columns):
+        raise InputError(
+            f"{quoted(name)} looks like a matrix, but its rows ({examples(rows, 2)}) are not its "
+            f"columns ({examples(columns, 2)}). Label both by the same people. {_IF_ROWS}"
+        )
 
 
 def _labelled_twice(name: str, grid: Grid) -> _Matrix | None:
@@ -56,14 +85,17 @@ def _labelled_twice(name: str, grid: Grid) -> _Matrix | None:
     is_alike = shared >= 3 and shared >= 0.6 * max(len(rows), len(columns))
     if not (is_alike or (shared == 2 and columns == rows)):
         return None
-    cells = [(row[1:] + [""] * len(columns))[: len(columns)] for row in body]
+    cells = [row[1:] for row in body]
+    if columns == rows and _is_pushed_left(cells):
+        cells = [[""] * (len(columns) - len(row)) + row for row in cells]
+    cells = [(row + [""] * len(columns))[: len(columns)] for row in cells]
     values = numbers_of(cells)
     is_text = np.isinf(values)
     is_person = [
         label in rows or (label and not is_text[:, k].any()) for k, label in enumerate(columns)
     ]
     kept = np.flatnonzero(is_person)
-    if is_text[:, kept].mean() > 0.2:
+    if is_text[:, kept].mean() > 0.2 and (columns != rows or len(rows) < 3):
         return None
     could_be_chance = all(map(str.isdecimal, rows)) and len(columns) <= _WIDEST_USUAL_ROW
     if could_be_chance and (columns != rows or not _has_empty_diagonal(values)):
@@ -102,21 +134,38 @@ def _labelled_once_or_not(grid: Grid) -> _Matrix | None:
 
 
 def _square(cells: Grid, *, may_be_ragged: bool) -> Floats | None:
-    size, lengths = len(cells), [len(row) for row in cells]
-    if size < 3 or max(lengths) > size:
-        return None
-    if may_be_ragged and size > 3 and all(map(all, cells)):
-        if lengths == list(range(size, 0, -1)):  # an upper triangle, pushed to the left
-            if any(number_in(row[0]) for row in cells):
-                cells, size = [*(["", *row] for row in cells), []], size + 1
-            cells = [[""] * (size - len(row)) + row for row in cells]
-        elif lengths == list(range(1, size + 1)) and len({row[-1] for row in cells}) > 1:
-            cells, size = [[], *cells], size + 1  # a lower triangle without its diagonal
-    if max(map(len, cells)) < size - 1:
+    if may_be_ragged and _is_pushed_left(cells):
+        cells = [[""] * (len(cells[0]) - len(row)) + row for row in cells]
+    size, width = len(cells), max(map(len, cells))
+    if size < 3 or not size - 1 <= width <= size:
         return None
     values = numbers_of([row + [""] * (size - len(row)) for row in cells])
-    is_short = max(map(len, cells)) < size and not np.isnan(values[np.triu_indices(size)]).all()
-    return None if is_short or np.isinf(values).any() else values
+    if np.isinf(values).any():
+        return None
+    if width < size:  # the last column of a lower triangle is empty
+        return values if np.isnan(values[np.triu_indices(size)]).all() else None
+    return _with_lost_diagonal(values) if may_be_ragged else values
+
+
+def _is_pushed_left(cells: Grid) -> bool:
+    """Whether it is an upper triangle that has lost the blanks in front of its rows."""
+    lengths = [len(row) for row in cells]
+    return (
+        len(cells) > 3
+        and lengths == list(range(lengths[0], lengths[0] - len(cells), -1))
+        and lengths[-1] <= 1
+    )
+
+
+def _with_lost_diagonal(values: Floats) -> Floats:
+    """A triangle written without its diagonal has an empty row and column, which go unseen."""
+    size, is_empty = len(values), np.isnan(values)
+    if size > 3 and len(np.unique(values.diagonal())) > 1:
+        if is_empty[np.triu_indices(size, 1)].all():
+            return np.pad(values, ((1, 0), (0, 1)), constant_values=np.nan)
+        if is_empty[np.tril_indices(size, -1)].all():
+            return np.pad(values, ((0, 1), (1, 0)), constant_values=np.nan)
+    return values
 
 
 def _has_empty_diagonal(values: Floats) -> bool:

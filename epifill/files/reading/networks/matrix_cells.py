@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,8 +16,11 @@ Grid = list[list[str]]
 _DELIMITERS = {"tab": "\t", ";": ";", ",": ",", "|": "|", "space": " "}
 _MOST_LINES = 2**15  # a wider matrix would not fit the limit on a line
 _BYTES_TO_COUNT = 2**21
-_MOST_TITLES = 10
-_NO_ROW = re.compile(r"[\s,;|]*$|[#%] |[#%]+$|sep=.$")
+_MOST_TITLES, _SPARE_LINES = 10, 200
+_NARROWEST_STACK = 6  # columns, from which several matrices in one text are recognised
+_NO_ROW = re.compile(r"[\s,;|]*$|sep=.$")
+_COMMENT = re.compile(r"[#%]+( |$)")
+_HOURS = re.compile(r"(?:1899-12-3\d )?(\d{1,4}):(\d\d):(\d\d)")
 _WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "nan", "null", "-", "\u2013", "."), np.nan) | {
     **dict.fromkeys(("x", "true", "yes"), 1.0),
     **dict.fromkeys(("false", "no"), 0.0),
@@ -27,19 +31,30 @@ def grids_in(text: bytes, context: Context) -> Iterator[tuple[list[str], Grid]]:
     """For each delimiter that makes the text roughly square: its title lines, and its cells."""
     if not _is_short(text):
         return
-    lines = [line for line in text.decode(errors="replace").split("\n") if not _NO_ROW.match(line)]
+    lines = text.decode(errors="replace").split("\n")
+    lines = lines[: _SPARE_LINES + 3 * max(map(len, lines))]  # the rest would only cost time
+    comments = [line.lstrip("#% ") for line in takewhile(_COMMENT.match, lines)]
+    lines = [line for line in lines if not (_COMMENT.match(line) or _NO_ROW.match(line))]
     ends = lines[: _MOST_TITLES + 2] + lines[-_MOST_TITLES:]
     asked = context.options.delimiter
     for delimiter in [_DELIMITERS[asked]] if asked else _DELIMITERS.values():
         try:
             width = max(map(len, _cut(ends, delimiter)), default=0)
-            if width < 3 or len(lines) > 2 * width + _MOST_TITLES:
+            if width < 3 or (len(lines) > 2 * width + _MOST_TITLES and width < _NARROWEST_STACK):
                 continue
-            context.limits.enforce("max_rows", len(lines) * width, "A matrix has too many cells")
-            rows = _cut(lines, delimiter)
+            enough = lines[: 3 * width + _MOST_TITLES]  # to show that it is no single matrix
+            context.limits.enforce("max_rows", len(enough) * width, "A matrix has too many cells")
+            rows, labels = _cut(enough, delimiter), _cut(comments[-1:], delimiter)
         except csv.Error:
             continue
+        if labels and len(set(labels[0])) == width == len(rows) and _could_be_ids(labels[0]):
+            yield [], _trimmed(labels + rows)  # as numpy writes a header
         yield from _past_titles(rows)
+
+
+def _could_be_ids(words: list[str]) -> bool:
+    """As opposed to a sentence that happens to have a word for each column."""
+    return all(not word.islower() or len(word) == 1 or not word.isalpha() for word in words)
 
 
 def _is_short(text: bytes) -> bool:
@@ -63,8 +78,18 @@ def _past_titles(rows: Grid) -> Iterator[tuple[list[str], Grid]]:
         notes.append(rows.pop()[0])
     for top in range(min(_MOST_TITLES, len(rows) - 2)):
         yield [" ".join(filter(None, row)) for row in rows[:top]] + notes, _trimmed(rows[top:])
-        if not _is_words(rows[top]) or sum(map(_is_label, rows[top])) == len(rows[-1]):
+        if not _is_title(rows[top], rows[top + 1 :]):
             return
+
+
+def _is_title(row: list[str], below: Grid) -> bool:
+    """A few words, or the matrix's size; never a row of labels or of weights."""
+    filled = list(filter(None, row))
+    if 0 < len(filled) <= 2 and set(filled) == {str(len(below))}:
+        return True
+    if not _is_words(row) or sum(np.isfinite(number_in(cell)) for cell in filled) > 2:
+        return False
+    return len(filled) == 1 or len(filled) not in (len(below[-1]), len(below[-1]) - 1)
 
 
 def _is_label(cell: str) -> bool:
@@ -86,6 +111,8 @@ def number_in(cell: str) -> float:
     """NaN if the cell is empty, and infinite if it holds other text."""
     if (known := _WORDS.get(cell.lower())) is not None:
         return known
+    if time := _HOURS.fullmatch(cell):
+        return int(time[1]) * 3600 + int(time[2]) * 60 + int(time[3])
     try:
         return float(cell.replace(",", "."))
     except ValueError:
