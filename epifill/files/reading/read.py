@@ -61,7 +61,9 @@ def read(
         locations: Where people were: rows of a time, a person and a place.
         type: Whether the contacts have times ("temporal") or not ("static").
         columns: The role of each column of the contacts in order, such as "i,j,_,t". The roles
-            are t, i, j, w, start, end, duration, date, day, group_i and group_j; _ skips one.
+            are t, i, j, w, start, end, duration, state, date, year, month, day, hour, minute,
+            second, group_i and group_j; _ skips one. An ID or a time in several columns has its
+            role in each, as in "t,i,i,j,j".
         people_columns: The same for the people: id, group, observed, unobserved, surrogate. Or
             some of these with the name or number of a column, such as "group=class".
         outages_columns: The same for the outages: id, group, start, end, duration, date, day,

@@ -45,7 +45,7 @@ def _fits(draft: Draft, k: int, part: str) -> bool:
 def _find_named_date(draft: Draft) -> None:
     if draft.free(Kind.DATE):
         return
-    found = {
+    found: dict[str, int] = {
         part: k
         for part in ("year", "month", "day")
         for k in reversed(draft.free())
