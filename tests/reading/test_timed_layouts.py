@@ -79,6 +79,11 @@ def test_short_intervals_in_long_steps_are_not_inflated_in_silence():
     assert said(read(rows, resolution=60, time_unit="s"), "10 s of contact became 3 min")
 
 
+def test_one_interval_that_outlasts_all_others_is_named():
+    rows = "".join(f"a,{'bc'[k % 2]},{600 * k},{600 * k + 60}\n" for k in range(20))
+    assert said(read(f"i,j,start,end\n{rows}b,c,60,600000\n"), "line 22", "longer than all")
+
+
 def test_open_ends_are_cut_to_the_record():
     reading = case("open_spells.csv")
     assert (totals(reading), reading.data.duration) == ((4, 3, 1 + 3 + 1), 3)

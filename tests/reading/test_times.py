@@ -83,6 +83,43 @@ def test_further_spellings(columns, pattern, shuffled):
     assert (timelines(data), data.clock.resolution) == (expected(CLEAN), 20)
 
 
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("when;half", "%Y-%m-%d %I:%M:%S;%p"),
+        ("Datum;Zeit;x", "%d.%m.%Y;%I:%M:%S;%p"),
+        ("date;time", "%Y%m%d;%H%M%S"),
+        ("date;time", "%d/%m/%Y;%H.%M.%S"),
+        ("time", "%d/%m %H:%M:%S"),
+        ("time", "%b %d %H:%M:%S"),
+        ("time", "Day %d %H:%M:%S"),
+        ("time", "%Y/%m/%d %p %I:%M:%S"),
+        ("time", "%Y-%m-%d %H:%M:%S Europe/Paris"),
+    ],
+)
+def test_spellings_that_need_no_option(header, pattern):
+    data = read(table(header, lambda time: time.strftime(pattern))).data
+    assert (timelines(data), data.clock.resolution) == (expected(CLEAN), 20)
+
+
+def test_fractions_of_a_day():
+    def fraction(time):
+        return f"{(time - datetime(2024, 3, 13)) / timedelta(days=1):.9f}"
+
+    assert timelines(read(table("time", fraction)).data) == expected(CLEAN)
+
+
+def test_a_date_that_stays_at_midnight_is_doubted():
+    content = table("date;time", lambda t: f"{t.date()};{t + timedelta(hours=12):%X}", FIRST_DAY)
+    assert said(read(content), "runs backward", "line 26", "midnight")
+
+
+def test_seconds_beside_pairs_listed_once_are_their_totals():
+    content = "i j seconds\na b 120\nb c 40\na c 300\n"
+    assert read(content, duration="1d").data.seconds.tolist() == [120, 300, 40]
+    assert said(read(content), "taken for weights")
+
+
 def test_weekdays_run_over_a_weekend_and_into_another_week():
     later = [(time + timedelta(days=days), i, j) for days in (2, 5, 9) for time, i, j in FIRST_DAY]
     for rows in (later, sorted(later[: 2 * len(FIRST_DAY)], key=lambda row: row[1:])):
@@ -93,6 +130,11 @@ def test_weekdays_run_over_a_weekend_and_into_another_week():
 def test_a_night_sorted_by_pair_still_crosses_midnight():
     rows = sorted(((t + timedelta(hours=12), i, j) for t, i, j in FIRST_DAY), key=lambda r: r[1:])
     assert timelines(read(table("time", lambda t: t.time(), rows)).data) == expected(rows)
+
+
+def test_one_badge_after_another_is_one_day():
+    rows = "".join(f"{hour:02}:30:00,{i},{j}\n" for i, j in ("ab", "bc") for hour in range(24))
+    assert read("t,i,j\n" + rows).data.duration == 86_400
 
 
 @pytest.mark.parametrize("dated", [False, True])
@@ -109,6 +151,7 @@ def test_an_interval_may_end_after_midnight(dated):
         ("%H:%M:%S", CLEAN, ("runs backward", "line 81", "day")),
         ("%I:%M:%S", FIRST_DAY, ("runs backward", "AM and PM")),
         ("%Y-%m-%d %H:00", CLEAN, ("most rows", "`columns`")),
+        ("%d.%H%M", CLEAN, ("ms of contact", "`time_unit`")),
         ("%Y-%m-%d", CLEAN, ("length of a contact is unknown", "`resolution`")),
     ],
 )

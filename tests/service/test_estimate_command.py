@@ -75,3 +75,10 @@ def test_a_named_disease_in_a_real_school_gets_intervals(data_folder, tmp_path):
     for measure in ("p_large", "mean_size"):
         assert 0 < intervals[measure][0] < corrected[measure] < intervals[measure][1] < 1
     assert "Contreras" in (tmp_path / "out.html").read_text()
+
+
+def test_a_reading_warning_is_printed_once(tmp_path):
+    rows = "".join(f"{20 * k} {k % 5} {(k + 1 + k % 3) % 5}\n" for k in range(60))
+    (tmp_path / "contacts.txt").write_text(f"t i j\n{rows}20 3 3\n")
+    done = estimate(tmp_path / "contacts.txt", "--beta 1e-3 --mu 1e-3 --runs 20 --no-sensitivity")
+    assert (done.exit_code, done.output.count("self-contact")) == (0, 1)

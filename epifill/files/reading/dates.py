@@ -10,7 +10,7 @@ from epifill.base.units import DAY
 from epifill.files.reading.bad_rows import refuse_rows
 from epifill.files.reading.context import Context
 from epifill.files.reading.rows_by_role import Table
-from epifill.files.reading.time_text import parts_of_moments
+from epifill.files.reading.time_text import NO_YEAR, parts_of_moments
 from epifill.files.reading.time_words import HOURS_AHEAD, MONTH_OF, WEEKDAY_OF, ZONE_PARTNERS
 
 _NOT_A_DATE = "is not a date and time like the others, such as 2019-06-13 05:28:00."
@@ -37,7 +37,7 @@ def moments_of(table: Table, role: str, context: Context) -> Moments:
         share = marks.to_numpy()[row_of].mean()
         return marks != (marks[0] if share == 0.5 else bool(share > 0.5))
 
-    parts = _with_known_zones(parts_of_moments(distinct))
+    parts = _with_years(_with_known_zones(parts_of_moments(distinct)), context)
     has_date, has_zone = parts["a"].is_not_null(), parts["zone"].is_not_null()
     refuse_any(~has_date & parts["hour"].is_null(), _NOT_A_DATE)
     refuse_any(unlike_most(has_date), "has a date where others have none, or the reverse.")
@@ -82,6 +82,17 @@ def moments_of(table: Table, role: str, context: Context) -> Moments:
 
 def seconds_of_dates(table: Table, role: str, context: Context) -> Floats:
     return moments_of(table, role, context).seconds
+
+
+def _with_years(parts: pl.DataFrame, context: Context) -> pl.DataFrame:
+    """Dates with no year go in one so early that nothing takes their weekdays for real."""
+    if not (parts["c"] == NO_YEAR).any():
+        return parts
+    context.warn(
+        "The dates have no year, and were put in one that is not a leap year. If the record runs "
+        "over New Year or 29 February, add the years."
+    )
+    return parts.with_columns(pl.col("c").replace(NO_YEAR, "1970"))
 
 
 def _with_known_zones(parts: pl.DataFrame) -> pl.DataFrame:

@@ -38,7 +38,7 @@ def days_of_weekdays(weekdays: Ints, times: Floats, context: Context) -> Ints:
     return np.asarray((weekdays - first) % 7)
 
 
-def days_past_midnight(times: Floats, context: Context) -> Ints | None:
+def days_past_midnight(times: Floats, people: pl.Series, context: Context) -> Ints | None:
     """The midnights that have passed before each time of day, or None if there is no sign of any.
 
     Rows in order show them by falling back. Other rows show one by crowding around it.
@@ -51,6 +51,9 @@ def days_past_midnight(times: Floats, context: Context) -> Ints | None:
         return None
     if ((change + crosses * DAY) > -HOUR).all():
         days = np.cumsum(crosses).astype(np.int64)
+        turns = np.flatnonzero(people.ne_missing(people.shift()).to_numpy())[1:]
+        if np.array_equal(turns, np.flatnonzero(crosses)) and np.ptp(times + days * DAY) > DAY:
+            return None  # one person's day after another's
     else:
         used = np.unique(times)
         silences = np.diff(used)

@@ -39,7 +39,6 @@ def note_idle_options(context: Context, parts: Collection[str]) -> None:
         "people_columns": "people" in parts or "people" in read_as,
         "outages_columns": "outages" in parts,
         "locations_columns": "locations" in parts,
-        "sheet": "sheets" in read_as,
         "delimiter": "delimiter" in read_as,
         "ignore": "ignored_ids" in read_as or options.ignore == "none",
         "encoding": options.encoding in encodings,

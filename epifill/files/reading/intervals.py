@@ -68,9 +68,9 @@ def steps_of_intervals(
     role = next(role for role in ("end", "duration", "state") if role in table)
     lengths, edges = intervals.ends - intervals.starts, np.r_[intervals.starts, intervals.ends]
     found, _ = detected_step(edges, lengths[lengths > 0][:200_000])
-    finest = int(np.gcd.reduce(edges - edges[0]))
-    if found < _CHANCE_MULTIPLE * finest and len(lengths) < _FEW_ROWS:
-        found = finest
+    if len(lengths) < _FEW_ROWS:
+        finest = int(np.gcd.reduce(edges - edges[0]))
+        found = finest if found < _CHANCE_MULTIPLE * finest else found
     counts_steps = header_counts_steps(table, "t" if "t" in table else "start")
     rhythm = Rhythm(found and max(found, SECOND), float(np.median(lengths)), True, counts_steps)
     step, scale = settled_step(rhythm, edges, reader.numbers, context)

@@ -1,6 +1,7 @@
 """What a user can say about how to read their files. Each is needed only if they are ambiguous."""
 
 import json
+from contextlib import suppress
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -22,17 +23,19 @@ def _as_json(given: Any) -> Any:
 def _as_unit(given: Any) -> Any:
     """A unit's short name, or the seconds in a length such as "5min"."""
     names = get_args(TimeUnit)
-    if not isinstance(given, str) or (given := given.strip().lower()) in names:
+    if given is None or (given := str(given).strip().lower()) in names:
         return given
     if given in SECONDS_IN:
         size = SECONDS_IN[given]
         return next((name for name in names if SECONDS_IN.get(name) == size), size)
-    try:
-        return "step" if given == "steps" else to_seconds(given)
-    except ValueError:
-        raise ValueError(
-            f"{quoted(given)} is not a unit; write {', '.join(names)}, or a length such as 5min"
-        ) from None
+    if given == "steps":
+        return "step"
+    with suppress(ValueError):
+        if 1e-6 <= (seconds := to_seconds(given)) <= 1e9:
+            return seconds
+    raise ValueError(
+        f"{quoted(given)} is not a unit; write {', '.join(names)}, or a length such as 5min"
+    )
 
 
 class ReadOptions(Spec):

@@ -109,7 +109,10 @@ def _checked(rhythm: Rhythm, times: Ints, context: Context, *, unitless: bool) -
             f"A step lasts {step // SECOND:,} s. If times are milliseconds, set `time_unit`."
         )
     elif step < SECOND:
-        context.warn(f"Each row counts as only {step} ms of contact. If more, give `resolution`.")
+        unit = "; if the times are minutes, hours or days, set `time_unit`" if unitless else ""
+        context.warn(
+            f"Each row counts as only {step} ms of contact. If more, give `resolution`{unit}."
+        )
     elif step >= _DAY / 4 and not rhythm.are_intervals:
         context.warn(
             f"A step lasts {spoken(step / SECOND)}, and each row counts as that much contact. If "

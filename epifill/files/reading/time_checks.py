@@ -64,11 +64,17 @@ def note_backward_clock(table: Table, times: Ints, i: Ints, j: Ints, context: Co
             f"The clock runs backward by {spoken((times[row - 1] - times[row]) / SECOND)} at "
             f"{table.place(row)}"
         )
+        if _is_dial(times, row):
+            lacks = "the day to change at midnight" if times[row - 1] % _DAY > 13 * _HOUR else ""
+            context.warn(
+                f"{where}, so the times seem to lack {lacks or 'AM and PM'}, and later rows were "
+                "put before earlier ones. Correct them, or give `columns` if a column says it."
+            )
+            return
         if times[row] < UNIX_ERA * SECOND:
             context.warn(
                 f"{where}, so later rows were laid over earlier ones. If the times start again "
-                "each day, add the day in a column and give it the role day in `columns`; if they "
-                "lack AM and PM, add those."
+                "each day, add the day in a column and give it the role day in `columns`."
             )
             return
         # A second receiver's log of the same hours would go back to about their start.
@@ -116,6 +122,17 @@ def _skips_an_hour(night: Ints) -> bool:
     return bool(silences[long[0]] < 1.5 * _HOUR and np.diff(night // _HOUR)[long[0]] == 2)
 
 
+def note_outlasting_interval(table: Table, lengths: Ints, context: Context) -> None:
+    """A slip in one date can outweigh every other contact."""
+    row = int(lengths.argmax())
+    outweighs = lengths[row] > max(lengths.sum(dtype=float) / 2, _DAY / 2, 100 * np.median(lengths))
+    if outweighs and len(lengths) >= _FEWEST_ROWS_A_RUN:
+        context.warn(
+            f"{table.place(row)}: this contact lasts {spoken(lengths[row] / SECOND)}, longer than "
+            "all the others together. If that is a slip, correct it."
+        )
+
+
 def note_duplicates(repeats: int, rows: int, context: Context) -> None:
     context.read_as["duplicates"] = repeats
     # Two badges that both report a contact account for half.
@@ -136,13 +153,9 @@ def _is_same_scene(times: Ints, i: Ints, j: Ints, before: slice, after: slice) -
 
     A badge's own log, a few late rows and a copy of the same rows are no such runs.
     """
-    if times[after.stop - 1] <= times[before.start]:
-        is_noon = (
-            times[after.start] % _DAY < 3 * _HOUR and times[before.stop - 1] % _DAY >= 11 * _HOUR
-        )
-        if not is_noon:
-            return False
-    elif np.count_nonzero(times[after] < times[before.stop - 1]) < _FEWEST_ROWS_A_RUN / 2:
+    overlap = np.count_nonzero(times[after] < times[before.stop - 1])
+    is_all_earlier = times[after.stop - 1] <= times[before.start]
+    if (is_all_earlier or overlap < _FEWEST_ROWS_A_RUN / 2) and not _is_dial(times, after.start):
         return False
     people, moments = [], []
     for run in (before, after):
@@ -153,3 +166,9 @@ def _is_same_scene(times: Ints, i: Ints, j: Ints, before: slice, after: slice) -
         moments.append(at * 1009 + first + second)
     shared = len(np.intersect1d(people[0], people[1])) / min(map(len, people))
     return bool(shared > 0.5 and np.isin(moments[1], moments[0]).mean() < 0.5)
+
+
+def _is_dial(times: Ints, row: int) -> bool:
+    """Whether the clock goes back to the start of the same day, as after 12:59 or 23:59."""
+    (day, time), (day_before, time_before) = (divmod(times[k], _DAY) for k in (row, row - 1))
+    return bool(day == day_before and time < 3 * _HOUR and time_before >= 11 * _HOUR)

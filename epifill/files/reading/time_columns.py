@@ -9,9 +9,11 @@ from epifill.files.reading.column_kinds import NUMBERS, Kind, seconds_into_day
 from epifill.files.reading.draft import MANY_ROWS, SAY_WHICH, Draft
 from epifill.files.reading.length_columns import find_lengths
 from epifill.files.reading.split_times import join_rest_of_times
+from epifill.files.reading.time_units import packed_clock
 
 
 def find_times(draft: Draft) -> None:
+    _doubt_seconds(draft)
     if draft.time is None:
         _find_written_time(draft)
     if draft.time is None and "year" not in draft.roles:
@@ -27,6 +29,17 @@ def find_times(draft: Draft) -> None:
         _find_day(draft)
     find_lengths(draft)
     join_rest_of_times(draft)
+
+
+def _doubt_seconds(draft: Draft) -> None:
+    """In `i j seconds`, the last column may be each pair's total."""
+    k = draft.roles.get("t")
+    if k is None or k < draft.roles["j"] or draft.header[k].lower() != "seconds":
+        return
+    is_alone = set(draft.roles) <= {"t", "i", "j", "group_i", "group_j"}
+    is_listed_once = evidence.repeated_share(draft["i"], draft["j"]) <= 0.05
+    if is_alone and is_listed_once and draft.columns[k].is_numbers and _is_weight(draft, k):
+        draft.roles["w"] = draft.roles.pop("t")
 
 
 def _find_written_time(draft: Draft) -> None:
@@ -155,7 +168,7 @@ def _find_day(draft: Draft) -> None:
     if is_clock or (k in draft.sample.in_seconds and role == "date" and time.values.max() < DAY):
         draft.roles[role] = day
     elif _start_again(time, draft.columns[day]):
-        if time.values.max() > DAY:
+        if time.values.max() > DAY and not packed_clock(time.values):
             raise InputError(
                 f"It is not clear whether the times start again each day. If they do, give "
                 f"{draft.option({day: role})}; if not, {draft.option()}."

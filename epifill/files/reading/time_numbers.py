@@ -78,6 +78,12 @@ class NumberReader:
             return  # `time_unit` is left to be the length of a step
         if self.unit:
             context.applied.add("time_unit")
+            named = unit_in_header(table, role)
+            if named and UNITS[named] != _seconds_in(self.unit):
+                context.warn(
+                    f"The name of column {quoted(table.names[role])} gives another unit than "
+                    "`time_unit`, which was followed."
+                )
             return
         self.unit = evident_unit(table, role, numbers)
         if not self.unit and "date" in table and numbers.max() < 1 and numbers.min() >= 0:

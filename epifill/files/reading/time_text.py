@@ -5,6 +5,7 @@ import polars as pl
 from epifill.base.units import SECONDS_IN
 from epifill.files.reading.time_words import MONTH_OF, WEEKDAY_OF
 
+NO_YEAR = "0000"
 _CLOCK = (
     r"(?:(?<hour>[0-9]{1,3}):(?<minute>[0-5][0-9])(?::(?<second>[0-6][0-9]))?(?<fraction>[.,][0-9]+)?"
     r" ?(?<half>[ap]m)? ?)?"
@@ -13,7 +14,7 @@ _OFFSET = r"(?<sign>[-+])(?<zone_hour>[0-9][0-9]?):?(?<zone_minute>[0-9][0-9])?"
 _PARTS = (
     r"^(?:(?<weekday>\p{L}+)\.?,? )?"
     r"(?:(?<a>[0-9]{1,4})(?<mark>[-/. ])(?<b>[0-9][0-9]?|\p{L}{3,12})"
-    r"[-/. ](?<c>[0-9]{4}|[0-9][0-9]?))?"
+    r"[-/. ](?<c>[0-9]{4}|[0-9][0-9]?)(?:[t ,_]+|\b|$))?"
     rf"[t ,_]*{_CLOCK}(?<zone>(?:utc|gmt)?{_OFFSET}|[a-z]{{1,5}})?$"
 )
 _TIME = r"\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?"
@@ -24,8 +25,9 @@ _REWRITES = (
     (r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?", "$1-$2-$3 "),
     (r"(\d\d?)[時时](\d\d)分(\d\d)秒", "$1:$2:$3"),
     (r"(\d\d?)[時时](\d\d)分", "$1:$2"),
-    (r"(?:上午|午前) ?([\d:]+)", "$1 am"),
-    (r"(?:下午|午後) ?([\d:]+)", "$1 pm"),
+    (r"(?:上午|午前|오전| am) ?(\d+:[\d:]+)$", " $1 am"),
+    (r"(?:下午|午後|오후| pm) ?(\d+:[\d:]+)$", " $1 pm"),
+    (r"(:\d\d) [a-z]+/[a-z_/]+$", "$1"),  # a zone by its city, which `timezone` can state
     (r"(\d)(?:st|nd|rd|th|er)\b", "$1"),
     (r" (?:of|de|at|um|a las|a|as|om|alle|kl\.?|-) ", " "),
     (r"(:\d\d) ?(?:uhr|uur|hrs?|h)$", "$1"),
@@ -44,6 +46,8 @@ _REWRITES = (
     (r"(\p{L}{3,})\.?[ /-](\d\d?),?[ /-](\d{4})", "$2 $1 $3"),
     (r"(\d\d?)\.?[ /-](\p{L}{3,})\.?,?[ /-](\d{2,4})", "$1 $2 $3"),
     (r"^(\p{L}+)-feira", "$1"),
+    (r"^(\p{L}{3,})\.? (\d\d?),? (\d\d?:)", "$2 $1 $3"),
+    (r"^(\d\d?)([-/. ])(\d\d?|\p{L}{3,})\.?,? (\d\d?:)", f"$1$2$3${{2}}{NO_YEAR} $4"),
 )
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 _UNIT_NAMES = {
@@ -71,7 +75,7 @@ def parts_of_moments(cells: pl.Series) -> pl.DataFrame:
         text = _folded(text)
         for pattern, usual in _REWRITES:
             text = text.str.replace_all(pattern, usual)
-        parts = _parts(text.str.strip_chars())
+        parts = _parts(text.str.strip_chars().str.replace_all(" +", " "))
     return parts
 
 
@@ -82,6 +86,7 @@ def is_moment(parts: pl.DataFrame) -> pl.Series:
 def spelt_lengths(cells: pl.Series) -> pl.Series:
     """The seconds in "1m 20s", "PT80S", "0 days 00:01:20" or "0:01:20", and otherwise null."""
     text = _folded(cells.str.strip_chars().str.to_lowercase()).str.replace(r"^1899-12-3\d ", "")
+    text = text.str.replace(r"^(?:d|day|j|jour|tag|dia) ?(\d+),? ", "${1}d ")
     parts = text.str.extract_groups(_LENGTH).struct.unnest()
     sizes = [
         pl.col(unit).str.replace(",", ".").cast(pl.Float64) * SECONDS_IN[unit]

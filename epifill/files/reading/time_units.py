@@ -60,7 +60,9 @@ def evident_unit(table: Table, role: str, numbers: Floats) -> str | None:
     is_fine = some.str.contains(r"[.,]\d{5}").sum() > len(some) / 3
     if SPREADSHEET_1970 < typical < SPREADSHEET_2100 and np.ptp(numbers) < 400 and is_fine:
         return "spreadsheet"
-    return _packed_clock(numbers)
+    if is_fine and _are_days(numbers):
+        return "d"
+    return packed_clock(numbers)
 
 
 def unpacked(numbers: Floats, unit: str) -> Floats:
@@ -69,8 +71,17 @@ def unpacked(numbers: Floats, unit: str) -> Floats:
     return digits // 10_000 * 3600 + digits // 100 % 100 * 60 + digits % 100
 
 
-def _packed_clock(numbers: Floats) -> str | None:
-    """Counts of seconds would not avoid 60 to 99 in each pair of digits, hour after hour."""
+def _are_days(numbers: Floats) -> bool:
+    """Whether long decimals are whole seconds as fractions of a day, as a spreadsheet has them."""
+    some = np.unique(numbers[:: len(numbers) // 1000 + 1])
+    are_whole = np.abs(some * DAY - np.round(some * DAY)) < 0.01
+    return bool(
+        len(some) >= 10 and some[-1] < 400 and are_whole.all() and np.diff(some).min() < 0.01
+    )
+
+
+def packed_clock(numbers: Floats) -> str | None:
+    """Whether they are hhmm or hhmmss: counts of seconds would not avoid 60 to 99 for hours."""
     some = np.unique(numbers[:: len(numbers) // 5000 + 1])
     unit, digits = ("hhmm", some * 100) if some[-1] < 2400 else ("hhmmss", some)
     hours, minutes = digits // 10_000, digits // 100 % 100

@@ -96,7 +96,9 @@ def _steps(
     logged_as_they_end = intervals and (np.diff(intervals.ends) >= 0).all()
     if not clocks_changed and not logged_as_they_end:
         time_checks.note_backward_clock(table, times, i, j, context)
-    if not intervals and "state" in table:
+    if intervals:
+        time_checks.note_outlasting_interval(table, intervals.ends - intervals.starts, context)
+    elif "state" in table:
         starts, ends, rows = intervals_of_events(table, times, i, j, context)
         intervals = Intervals(starts, ends, rows, np.zeros(len(rows), bool))
     if intervals:
@@ -111,9 +113,10 @@ def _steps_of_instants(
 ) -> tuple[Ints, Grid]:
     gaps = link_gaps(times, i, j)
     step, jittered = detected_step(times, gaps)
-    if 0 < step <= SECOND and (period := scan_period(times, i, j, step)):
+    episode = _usual_episode(gaps, step)
+    if 0 < step <= SECOND and not episode and (period := scan_period(times, i, j, step)):
         step, jittered = period, True
-    rhythm = Rhythm(step, _usual_episode(gaps, step), False, header_counts_steps(table, "t"))
+    rhythm = Rhythm(step, episode, False, header_counts_steps(table, "t"))
     step, scale = settled_step(rhythm, times, reader.numbers, context)
     times = times if scale == 1 else milliseconds(times * (scale / SECOND))
     grid = grid_of(times, step, jittered=jittered)

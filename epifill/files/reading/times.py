@@ -22,6 +22,7 @@ from epifill.files.reading.time_numbers import NumberReader, seconds_of_day_numb
 
 _ZONE = r":\d\d.*([-+](0[1-9]|1\d)(:?\d\d)?|[A-Z]{2}[SZ]?T)\s*$"
 _COMPACT = r"^(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d$"
+_DOTTED_CLOCK = r"^\s*[0-2]?\d\.[0-5]\d\.[0-5]\d\s*$"
 _LONGEST_OVERNIGHT = 16 * HOUR
 
 
@@ -46,6 +47,9 @@ class TimeReader:
 
     def seconds(self, table: Table, role: str, starts: Floats | None = None) -> Floats:
         """With any date or day beside it. Given `starts`, the column holds their ends."""
+        if "date" in table and table.some(role, 50).str.contains(_DOTTED_CLOCK).all():
+            clocks = table[role].str.replace_all(".", ":", literal=True)
+            table = replace(table, rows=table.rows.with_columns(clocks))
         cells = self._cells(table, role)
         times, is_local = cells.seconds, cells.has_date and not cells.has_zone
         is_clock = not cells.has_date and _are_moments(table, role)
@@ -56,7 +60,9 @@ class TimeReader:
             midnights, are_dates = self._midnights(table, beside, times)
             times, is_local = times + midnights, are_dates and not cells.has_zone
         elif is_clock and self._clock_scale in (None, 1):
-            times = self._past_midnight(times) if starts is None else times + starts // DAY * DAY
+            times = (
+                self._past_midnight(times, table) if starts is None else times + starts // DAY * DAY
+            )
         self.has_local_dates |= is_local
         if is_local and (zone := self._context.options.timezone):
             shown = starts if starts is None else zones.wall_time(starts, zone)
@@ -131,10 +137,11 @@ class TimeReader:
             return self._days_found[1]
         return (weekdays - self.first_weekday) % 7
 
-    def _past_midnight(self, times: Floats) -> Floats:
+    def _past_midnight(self, times: Floats, table: Table) -> Floats:
         if self.next_day_before is not None:
             return np.asarray(times + DAY * (times < self.next_day_before))
-        if (days := days_past_midnight(times, self._context)) is None:
+        people = table.rows["i" if "i" in table else "id"]
+        if (days := days_past_midnight(times, people, self._context)) is None:
             return times
         times = times + days * DAY
         if np.ptp(times) < DAY:
@@ -144,7 +151,9 @@ class TimeReader:
     def _overnight(self, ends: Floats, starts: Floats | None, *, is_clock: bool) -> Floats:
         if starts is None or not is_clock or self._clock_scale not in (None, 1):
             return ends
-        next_day = (ends < starts) & (ends + DAY - starts <= _LONGEST_OVERNIGHT)
+        # From 12:50 to 1:10 is more likely to lack its PM.
+        longest = np.where(starts % DAY >= 13 * HOUR, _LONGEST_OVERNIGHT, 0)
+        next_day = (ends < starts) & (ends + DAY - starts <= longest)
         if next_day.any():
             self._context.warn(
                 "An end at an earlier time of day than its start is on the next day."
