@@ -197,3 +197,12 @@ def test_the_published_lists_of_classes_raise_no_doubt(data_folder):
     assert (len(reading.data.roster.group_names), reading.warnings) == (11, [])
     stated = read(contacts, people, people_columns="id,group")
     assert content_hash(stated.data) == content_hash(reading.data)
+
+
+def test_unknown_names_over_columns_of_labels_are_a_header():
+    rows = [f"p{k},{'NS'[k % 2]},{'xyz'[k % 3]}x,h{k // 4}" for k in range(24)]
+    contacts = "".join(f"{20 * k},p{k},p{k ^ 1}\n" for k in range(24))
+    reading = read(contacts, "\n".join(["indid,locus,bmicat,hhid", *rows]))
+    assert len(reading.data.roster) == 24
+    assert reading.data.roster.group_names[0] == "h0"
+    assert 'Column "hhid"' in reading.warnings[0]

@@ -293,3 +293,18 @@ def test_no_option_is_swallowed(columns):
         except InputError as refusal:
             is_named = f"`{name}`" in str(refusal)
         assert is_named == (name not in effective.split()), name
+
+
+def test_clocks_that_were_never_set_are_named():
+    unset = [(t - timedelta(days=18_000 * (t.day == 13)), i, j) for t, i, j in CLEAN]
+    assert said(read(table("time", str, unset)), "two periods", f"{len(FIRST_DAY):,} rows")
+    assert not read(table("time", str)).warnings
+
+
+def test_the_time_written_again_in_local_minutes_raises_no_doubt():
+    def both(t):
+        return f"{t.replace(tzinfo=UTC).timestamp():.0f};{t + timedelta(hours=2):%d/%m/%Y %H:%M}"
+
+    reading = read(table("t;DateTime", both))
+    assert timelines(reading.data) == expected(CLEAN)
+    assert not reading.warnings

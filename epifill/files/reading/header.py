@@ -77,8 +77,14 @@ def _first_data_row(rows: list[Row], width: int) -> int:
         if is_full and (any(map(is_quantity, cells)) or values.intersection(cells)):
             return k
         if is_full and not any(_is_numeric(column) for column in zip(*below, strict=True)):
-            return k + (is_known(cells[0]) and len(cells[0]) > 1)
+            return k + ((is_known(cells[0]) and len(cells[0]) > 1) or _names_labels(cells, below))
     return 0
+
+
+def _names_labels(cells: list[str], below: list[list[str]]) -> bool:
+    """A row that is alone in three columns of few labels is their header, not a rare case."""
+    columns = zip(*below, strict=True)
+    return sum(0 < len(set(column)) <= len(column) / 4 for column in columns) >= 3 and all(cells)
 
 
 def _is_numeric(column: tuple[str, ...]) -> bool:

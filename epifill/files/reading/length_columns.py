@@ -145,9 +145,11 @@ def is_same_moment(draft: Draft, k: int) -> bool:
     time, other = _rough_seconds(draft.columns[draft.time]), _rough_seconds(draft.columns[k])
     if draft.rows < 3 or np.isnan(time - other).mean() > 0.5:
         return False
+    # A copy in whole minutes is up to a minute off.
+    slack = 59 if not np.nansum(other % 60) else 1
     for one, two in ((time, other), (time / 1000, other), (time, other / 1000)):
         apart = (one - two)[~np.isnan(one - two)]
-        if np.ptp((apart - apart[0] + 900) % 1800) <= 1 < np.nanmax(one) - np.nanmin(one):
+        if np.ptp((apart - apart[0] + 900) % 1800) <= slack < np.nanmax(one) - np.nanmin(one):
             return True
     return False
 

@@ -15,6 +15,7 @@ from epifill.files.reading.rows_by_role import Table
 from epifill.files.reading.step_length import SECOND
 
 _MINUTE, _HOUR, _DAY = 60 * SECOND, 3600 * SECOND, 86400 * SECOND
+_YEAR = 365 * _DAY
 _FEWEST_ROWS_A_RUN, _MOST_RUNS, _ROWS_COMPARED = 10, 100, 20_000
 _MONTHS_OF_CHANGES = (3, 4, 9, 10, 11)
 _GIVE_A_ZONE = "If these are local times, give `timezone`, such as Europe/Paris."
@@ -22,16 +23,31 @@ _GIVE_A_ZONE = "If these are local times, give `timezone`, such as Europe/Paris.
 
 def refuse_strays(table: Table, role: str, times: Ints) -> None:
     """One wild time would stretch the record, and dilute every epidemic that loops over it."""
-    year = 365 * _DAY
-    if np.ptp(times) < year or len(times) < 3:
+    if np.ptp(times) < _YEAR or len(times) < 3:
         return
     some = np.sort(times[:: len(times) // 10_000 + 1])
     trim = max(len(some) // 100, 1)
     low, high = some[trim], some[-1 - trim]
-    reach = max(year, 20.0 * (high - low))
+    reach = max(_YEAR, 20.0 * (high - low))
     if (strays := (times < low - reach) | (times > high + reach)).any():
         away = spoken(abs(times[strays][0] - low) / SECOND)
         refuse_rows(table, strays, role, f"is {away} away from the other times.")
+
+
+def note_years_of_silence(times: Ints, context: Context) -> None:
+    """Sensors whose clock was never set count from 1970, and may be too many to be strays."""
+    if np.ptp(times) < _YEAR:
+        return
+    days = np.unique(times // _DAY)
+    last_before = days[np.diff(days).argmax()]
+    silence = np.diff(days).max() * _DAY
+    if silence > max(_YEAR, np.ptp(times) / 2):
+        earlier = np.count_nonzero(times < (last_before + 1) * _DAY)
+        context.warn(
+            f"The times fall into two periods with {silence // _DAY:,} days of silence between "
+            f"them, after {counted(earlier, 'row')} of {len(times):,}. If a clock was never set, "
+            "or a year is wrong, correct those rows or leave them out."
+        )
 
 
 def note_overlapping_files(table: Table, times: Ints, context: Context) -> None:

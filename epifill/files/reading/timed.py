@@ -90,6 +90,7 @@ def _steps(
     intervals = None if "t" in table else intervals_of(table, reader, context)
     times = intervals.starts if intervals else milliseconds(reader.seconds(table, "t"))
     time_checks.refuse_strays(table, "start" if intervals else "t", times)
+    time_checks.note_years_of_silence(times, context)
     time_checks.note_overlapping_files(table, times, context)
     lacks_zone = reader.has_local_dates and not context.options.timezone
     clocks_changed = lacks_zone and time_checks.note_clock_change(table, times, context)
