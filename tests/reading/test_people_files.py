@@ -108,9 +108,10 @@ def test_spellings_of_a_group_are_merged_unless_asked_not_to():
 
 
 @pytest.mark.parametrize("none", ["", "NA", "-", "?", "#N/A", "0", "999", "kein Sensor"])
-def test_each_person_without_a_badge_counts(none):
+@pytest.mark.parametrize("layout", ["name id class", "id class"])
+def test_each_person_without_a_badge_counts(none, layout):
     ids = [*COLUMNS["id"][:10], none, none]
-    reading = read(CONTACTS, listing("name id class", "name,badge,class", id=ids))
+    reading = read(CONTACTS, listing(layout, layout.replace(" ", ","), id=ids))
     assert census(reading) == CLEAN
     assert len(reading.warnings) == 1
     assert "2 rows with no ID" in reading.warnings[0]
@@ -182,6 +183,18 @@ def test_an_unexplained_column_of_marks_is_offered_for_who_was_observed(column, 
     (warning,) = reading.warnings
     assert census(reading) == CLEAN
     assert census(read(CONTACTS, people, **advice(warning))) == ALL_BUT_ONE
+
+
+@pytest.mark.parametrize(("name", "words"), [("status", ("refused", "in")), ("x", ("nem", "igen"))])
+def test_other_words_that_set_the_absent_apart_are_offered_too(name, words):
+    took = [words[int(cell)] for cell in COLUMNS["took"]]
+    people = listing("id took class", f"id,{name},class", took=took)
+    (warning,) = read(CONTACTS, people).warnings
+    assert census(read(CONTACTS, people, **advice(warning))) == ALL_BUT_ONE
+
+
+def test_a_total_above_the_people_is_no_person():
+    assert census(read(CONTACTS, listing("id class", "id,class\nKokku,12"))) == CLEAN
 
 
 @pytest.mark.parametrize("start", [0, 1], ids=["header", "no header"])

@@ -111,3 +111,19 @@ def test_what_surrounds_a_people_file_is_no_person(people):
     reading = read(CONTACTS, people)
     assert census(reading) == CLEAN
     assert skipped(reading.read_as["people"])
+
+
+@pytest.mark.parametrize("end", ["#60,1,2\n#80,1,3\n#100,1,4\n#120,1,4\n", "#a=1\n#b=2\n#c\n#d\n"])
+def test_comments_may_outnumber_the_rows(end):
+    assert len(read("t,i,j\n20,1,2\n40,1,2\n" + end).data) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"), [("nap óra a b\n", None), ("", "date,t,i,j"), ("", "t,i,j")]
+)
+def test_a_date_and_its_time_are_one_cell_or_two_as_the_columns_are_counted(header, columns):
+    rows = [
+        ("2024-03-13", f"09:{k // 3:02}:{k % 3 * 20:02}", i, j) for k, (i, j, _) in enumerate(ROWS)
+    ]
+    data = read(table(rows, " ", header), columns=columns).data
+    assert timelines(data) == timelines(read(table(ROWS, top="i,j,t\n")).data)

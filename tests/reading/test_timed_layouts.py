@@ -69,7 +69,9 @@ def test_unreadable_and_stray_times_can_be_dropped_but_not_most_rows():
 
 
 def test_a_spreadsheet_error_is_named():
-    assert said(case("error_cell.csv"), "line 2")
+    with pytest.raises(InputError, match=r'line 2: "#DIV/0!".*`bad_rows`'):
+        case("error_cell.csv")
+    assert said(case("error_cell.csv", bad_rows="drop"), "line 2")
     with pytest.raises(InputError, match=r'line 3: "#DIV/0!".*`bad_rows`'):
         read("i,j,t\na,b,20\na,b,#DIV/0!\nb,c,60\n")
 

@@ -4,6 +4,7 @@ import re
 
 NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?")
 WHOLE = re.compile(r"[-+]?\d+([.,]0+)?")
+ERROR_CELL = re.compile(r"#(N/[AV]|[^\W\d]+!|DIV/0!|NAME\?)")  # a spreadsheet's, such as #VALUE!
 DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}"
 _WORD = r"[^\W\d_]{3,12}\.?"
 _DAY = r"\d\d?(?:\.|st|nd|rd|th|er)?"

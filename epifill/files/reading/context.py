@@ -43,6 +43,8 @@ class Context:
 
     def for_part(self, part: str) -> "Context":
         """For a further file, whose notes go under its own name. Options on layout do not apply."""
-        options = self.options.model_copy(update={"delimiter": None, "sheet": None})
+        options = self.options.model_copy(
+            update={"columns": None, "delimiter": None, "sheet": None}
+        )
         notes = self.read_as.setdefault(part, {})
         return Context(options, self.limits, self.warnings, notes, self.spent, self.applied)

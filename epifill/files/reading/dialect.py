@@ -3,12 +3,12 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import filterfalse, islice
 
 from epifill.base.errors import InputError
-from epifill.files.reading.cells import DATE, NUMBER
+from epifill.files.reading.cells import DATE, NUMBER, is_quantity
 from epifill.files.reading.time_words import HOURS_AHEAD
 
 NAMES = {"\t": "tab", ";": ";", ",": ",", "|": "|", " ": "space"}
@@ -24,6 +24,7 @@ _ZONE = (
 _WORD = re.compile(
     rf'"((?:[^"]|"")*)"(?!\S)|({DATE} \d\d?:\d\d\S*{_HALF}?{_ZONE}?|\d\d?:\d\d\S*{_HALF}|\S+)'
 )
+_WORD_OF_SPLIT_TIMES = re.compile(rf'"((?:[^"]|"")*)"(?!\S)|(\d\d?:\d\d\S*{_HALF}|\S+)')
 _DATE_AND_TIME = re.compile(rf"{DATE} \d\d?:\d\d|:\d\d\S*{_HALF}")
 _NUMBERS_SIDE_BY_SIDE = re.compile(r"-?[\d.,]+(\s+-?[\d.,]+)+")
 _THOUSANDS = re.compile(r"\d{1,3}(\s\d{3})+([.,]\d+)?")
@@ -33,22 +34,29 @@ _THOUSANDS = re.compile(r"\d{1,3}(\s\d{3})+([.,]\d+)?")
 class Dialect:
     """A space as the delimiter means any run of white space.
 
-    Where IDs begin with a comment's mark, `marked_row` matches the lines that are rows.
+    Where IDs begin with a comment's mark, one of `id_marks`, a line of `width` cells is a row.
     """
 
     delimiter: str
     comments: tuple[str, ...]
-    marked_row: Callable[[str], bool] | None = None
+    id_marks: tuple[str, ...] = ()
+    width: int = 0
+    joins_dates: bool = True  # to the times of day after them, where spaces part the cells
 
     def skips(self, line: str) -> bool:
         """Whether the line is a comment, or a fence or a rule as in Markdown."""
         bare = line.lstrip()
         if bare.startswith(self.comments):
-            return not (self.marked_row and self.marked_row(bare))
+            is_id = bare.startswith(self.id_marks) and _MARKED.match(bare)
+            return not (is_id and len(self.cells(bare)) == self.width)
         return bare.startswith(_ORNAMENT_STARTS) and bool(ORNAMENT.fullmatch(bare))
 
     def cells(self, line: str) -> list[str]:
         """Of one line, even if it is a comment."""
+        if self.delimiter == " ":
+            return self.words(line)
+        if '"' not in line:
+            return [cell.strip() for cell in line.split(self.delimiter)]
         rows = _tolerant(Dialect(self.delimiter, ()), [line])
         return rows[0][1] if rows else []
 
@@ -77,9 +85,8 @@ class Dialect:
         if '"' not in line and not (":" in line and _DATE_AND_TIME.search(line)):
             words = line.split()
         else:
-            words = [
-                bare or inner.replace('""', '"').strip() for inner, bare in _WORD.findall(line)
-            ]
+            found = (_WORD if self.joins_dates else _WORD_OF_SPLIT_TIMES).findall(line)
+            words = [bare or inner.replace('""', '"').strip() for inner, bare in found]
         return words[: words.index("#")] if "#" in words else words
 
     def _check_quoted_break(self, row: list[str], number: int) -> None:
@@ -90,7 +97,7 @@ class Dialect:
                 raise InputError(f"line {number}: a quotation mark is never closed.")
 
 
-def dialect_of(lines: list[str], asked: str | None) -> Dialect:
+def dialect_of(lines: list[str], asked: str | None, stated_width: int = 0) -> Dialect:
     """The delimiter that cuts the most lines alike; the less common character wins a tie."""
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0]) if lines else None
     named = [d for d, name in NAMES.items() if name == asked or (declared and d == declared[1])]
@@ -99,25 +106,36 @@ def dialect_of(lines: list[str], asked: str | None) -> Dialect:
     plain = list(islice(filterfalse(strict.skips, filled), _SAMPLE_LINES))
     body = filled[filled.index(plain[0]) if plain else 0 :][:_SAMPLE_LINES]
     marked = list(filter(_MARKED.match, body))
-    is_mostly_marked = len(marked) > max(len(body) - len(marked), 1) and not _are_times(marked)
+    is_mostly_marked = len(marked) > max(len(body) - len(marked), 1) and not any(
+        line[0].isdigit() for line in plain
+    )
     sample = plain + marked if is_mostly_marked or not plain else plain
     dialects = [Dialect(delimiter, ()) for delimiter in named or NAMES]
     scores = [_regularity(dialect, sample) for dialect in dialects]
     best = next(d for d, score in zip(dialects, scores, strict=True) if score >= 0.7 * max(scores))
+    if best.delimiter == " " and _has_dates_apart(sample, stated_width):
+        best = replace(best, joins_dates=False)
     rows = [cells for _, cells in _tolerant(best, sample)]
     width = Counter(map(len, rows[::-1])).most_common(1)[0][0] if rows else 0
     # A mark that begins IDs elsewhere in the rows, or begins most lines, starts no comment there.
     in_ids = {c[0] for cells in rows if len(cells) == width for c in cells[1:3] if _is_marked_id(c)}
     in_ids |= {line.lstrip()[0] for line in marked if is_mostly_marked}
 
-    def is_row(line: str) -> bool:
-        return line[0] in in_ids and bool(_MARKED.match(line)) and len(best.cells(line)) == width
-
-    return replace(best, comments=MARKS, marked_row=is_row if in_ids else None)
+    return replace(best, comments=MARKS, id_marks=tuple(in_ids), width=width)
 
 
-def _are_times(marked: list[str]) -> bool:
-    return any(re.match(rf"\s*.({DATE}|\d\d?:\d\d|\d{{10}})", line) for line in marked)
+def _has_dates_apart(lines: list[str], stated_width: int) -> bool:
+    """Whether the stated columns, or else the header, count a date and its time as two."""
+    joined, apart = Dialect(" ", ()), Dialect(" ", (), joins_dates=False)
+    middle = len(lines) // 2
+    row = lines[middle] if lines else ""
+    narrow, wide = len(joined.words(row)), len(apart.words(row))
+    if narrow == wide or stated_width:
+        return narrow < min(stated_width, wide)
+    names = (
+        words for words in map(apart.words, lines[:middle]) if not any(map(is_quantity, words))
+    )
+    return any(len(words) == wide for words in names)
 
 
 def _is_marked_id(cell: str) -> bool:

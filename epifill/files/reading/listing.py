@@ -11,7 +11,7 @@ import numpy as np
 from epifill.base.arrays import Bools
 from epifill.base.errors import InputError, counted, examples, quoted
 from epifill.contacts.roster import NO_GROUP
-from epifill.files.reading.cells import has_digit
+from epifill.files.reading.cells import ERROR_CELL, has_digit
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.group_names import respelt_groups
 from epifill.files.reading.ids import Coded, loosely, tidied
@@ -51,9 +51,9 @@ def listing_of(files: Sequence[File], met: set[str], people: Coded, context: Con
                 f"{table.place(row)}: {quoted(person)} is listed in two groups, {both}."
             )
     for role, says_yes in (("unobserved", False), ("observed", True)):
-        for person, answer in _answers(table, role, ids).items():
+        for person, answer in _answers(table, role, ids, met).items():
             listing.took_part[person] = answer == says_yes and person not in listing.unbadged
-    listing.surrogates = {p for p, yes in _answers(table, "surrogate", ids).items() if yes}
+    listing.surrogates = {p for p, yes in _answers(table, "surrogate", ids, met).items() if yes}
     return listing
 
 
@@ -75,11 +75,15 @@ def _cells(table: Table, role: str) -> list[str]:
     return tidied(table[role].fill_null("").to_list())
 
 
-def _answers(table: Table, role: str, ids: list[str]) -> dict[str, bool]:
+def _answers(table: Table, role: str, ids: list[str], met: set[str]) -> dict[str, bool]:
     """A column of yes and no; empty if the table has none for this role."""
     if role not in table:
         return {}
     cells = _cells(table, role)
+    of_met = {cell for person, cell in zip(ids, cells, strict=True) if person in met}
+    if role == "observed" and len(of_met) == 1 and not any(map(is_answer, of_met)):
+        # In other words than yes and no, what it says of everyone with contacts means yes.
+        return {person: cell in of_met for person, cell in zip(ids, cells, strict=True)}
     if unclear := {cell for cell in set(cells) if not is_answer(cell)}:
         complaint = "is neither yes nor no; write 1 or 0, or skip the column in `people_columns`."
         table.refuse(np.array([cell in unclear for cell in cells]), role, complaint)
@@ -128,7 +132,11 @@ def _unbadged(table: Table, ids: list[str], met: set[str], context: Context) -> 
     def is_none(person: str) -> bool:
         if not person or context.options.ignore == "none" or loosely(person) in seen:
             return not person
-        is_blank = person.lower() in BLANKS or not any(map(str.isalnum, person))
+        is_blank = (
+            person.lower() in BLANKS
+            or ERROR_CELL.fullmatch(person) is not None
+            or not any(map(str.isalnum, person))
+        )
         if counts[person] <= max(usual, 1):
             return is_blank and are_numbered
         is_word = are_numbered and not has_digit(person)

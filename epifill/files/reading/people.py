@@ -11,6 +11,7 @@ from epifill.files.reading.context import Context
 from epifill.files.reading.group_names import bare_name, respelt_groups
 from epifill.files.reading.ids import Coded, coded, loosely, natural_order
 from epifill.files.reading.listing import Listing
+from epifill.files.reading.numbers import BLANKS
 from epifill.files.reading.rows_by_role import Table
 
 
@@ -78,10 +79,17 @@ def _note_lookalikes(met: list[str], context: Context) -> None:
 def _note_misfits(roster: Roster, unbadged: set[str], context: Context) -> None:
     """A row of totals or a stray note must not quietly become a person."""
     words = [name for name in roster.ids if not name.isdecimal() and name not in unbadged]
-    if 0 < len(words) <= len(roster) / 20:
+    if len(words) > len(roster) / 20:  # then only those who stand alone
+        sizes, odd = Counter(roster.labels), set(words)
+        rows = zip(roster.ids, roster.labels, roster.observed, strict=True)
+        lone = [p for p, group, seen in rows if p in odd and not seen and sizes[group] == 1]
+        words = lone if len(lone) == len(words) < len(roster) / 4 else []
+    if words:
         context.warn(
             f"Most IDs are numbers, but not {examples(words)}. Check that these are people."
         )
+    if blank := [name for name in roster.group_names if name and name.lower() in BLANKS]:
+        context.warn(f"{examples(blank)} counts as a group. For no group, leave the cell empty.")
     loose = [name for name, label in zip(roster.ids, roster.labels, strict=True) if not label]
     if loose and roster.has_groups:
         context.warn(

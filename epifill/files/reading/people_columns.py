@@ -9,10 +9,8 @@ from epifill.files.reading.people_evidence import Met, PeopleColumns
 from epifill.files.reading.people_words import (
     ABSENCE,
     GROUPING,
-    NO,
     PARTICIPATION,
     PERSONAL,
-    YES,
     folded,
     is_answer,
 )
@@ -159,20 +157,14 @@ class _Choice:
     def _note_possible_answers(self) -> None:
         """Such a column matters if it says the same of someone with no contact as of the rest."""
         columns = self._columns
-        for k, cells in enumerate(columns.cells):
-            is_sure_group = k == self._roles.get("group") and columns.says(k, GROUPING)
-            is_taken = k in self._roles.values() and k != self._roles.get("group")
-            usual = columns.usual_answer(k)
-            if usual is None or is_taken or is_sure_group or columns.says(k, PERSONAL):
-                continue
-            rest = [
-                folded(cell) for cell, has in zip(cells, columns.has_met, strict=True) if not has
-            ]
-            alike, unlike = (YES, NO) if usual else (NO, YES)
-            is_telling = not unlike.isdisjoint(rest) or (usual and "1" not in rest)
-            if is_telling and not alike.isdisjoint(rest):
-                advice = self._advice("observed" if usual else "unobserved", columns.handle(k))
-                self.reasons[k] = "it holds yes and no, but its name does not say to what"
+        for k in range(len(columns.cells)):
+            is_group = k == self._roles.get("group")
+            is_taken = k in self._roles.values() and not (
+                is_group and not columns.says(k, GROUPING)
+            )
+            if not is_taken and (role := columns.possible_answer(k)):
+                advice = self._advice(role, columns.handle(k))
+                self.reasons[k] = "it could say who was observed, but its name does not confirm it"
                 self._context.warn(
                     f"Column {columns.name(k)} of the people file could say who was observed, but "
                     f"everyone with no contact was taken as unobserved. To use it so, {advice}."

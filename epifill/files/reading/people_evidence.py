@@ -15,6 +15,7 @@ from epifill.files.reading.people_words import (
     PERSONAL,
     SEX,
     SEXES,
+    STATUS,
     YES,
     folded,
 )
@@ -82,6 +83,22 @@ class PeopleColumns:
         for usual, words in ((True, YES), (False, NO)):
             if answers and sum(a in words for a in answers) >= _NEARLY_ALL * len(answers):
                 return usual
+        return None
+
+    def possible_answer(self, k: int) -> str | None:
+        """The role "observed" or "unobserved", if the column could have it and it would matter."""
+        if self.says(k, PERSONAL) or self.is_sex(k):
+            return None
+        rest = {folded(c) for c, has in zip(self.cells[k], self.has_met, strict=True) if not has}
+        usual, of_met = self.usual_answer(k), set(map(folded, self.of_met(k)))
+        if usual is None:
+            is_group = k in self.named.get("group", []) or self.says(k, GROUPING)
+            is_split = len(of_met) == 1 and of_met < rest and len(rest) <= 3
+            return "observed" if is_split and (not is_group or self.says(k, STATUS)) else None
+        alike, unlike = (YES, NO) if usual else (NO, YES)
+        is_telling = not unlike.isdisjoint(rest) or (usual and "1" not in rest)
+        if is_telling and not alike.isdisjoint(rest):
+            return "observed" if usual else "unobserved"
         return None
 
     def is_unlikely(self, k: int) -> bool:

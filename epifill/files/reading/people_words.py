@@ -21,7 +21,9 @@ def _pattern(words: str) -> re.Pattern[str]:
 
 
 YES = _set("1 true yes y t x oui o vrai ja j wahr waar si s sim vero verdadero tak kyllä да ✓ ✔ 是")
-NO = _set("0 false no n f - non faux nein falsch nee onwaar não falso nej nei nie ei нет 否") | {""}
+NO = _set(
+    "0 false no n f - na n/a nan non faux nein falsch nee onwaar não falso nej nei nie ei нет 否"
+) | {""}
 SEXES = _set(
     "f m h w v male female man woman boy girl homme femme fille garçon masculin féminin männlich "
     "weiblich hombre mujer masculino femenino feminino maschio femmina vrouw м ж 男 女"
@@ -41,6 +43,7 @@ PARTICIPATION = _pattern(
     "observ* osservat* beobachtet particip* partecip* teilgenommen teilnahme deelname deelgenomen "
     "deltog wore worn equipped equipe tracked monitored measured gemessen sensed badged участ*"
 )
+STATUS = _pattern("status statut estado stato")
 ABSENCE = _pattern(
     "unobserved unbeobachtet missing refus* declined verweigert rechaz* nonparticip* manquant"
 )

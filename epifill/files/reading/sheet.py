@@ -30,7 +30,10 @@ class Sheet:
         self.name, self._text, self._context = name, text, context
         head_end = self._line_end(_HEAD_BYTES + self._leading_comment_bytes())
         lines = text[:head_end].decode(errors="replace").split("\n")
-        self.dialect = dialect_of(lines, context.options.delimiter)
+        stated = context.options.columns
+        self.dialect = dialect_of(
+            lines, context.options.delimiter, len(stated.split(",")) if stated else 0
+        )
         with self._blamed():
             rows = list(islice(self.dialect.rows(lines), 300))
         self.is_empty = not rows
@@ -99,12 +102,14 @@ class Sheet:
         """The quick way, for a block in which every line is a plain row."""
         marks = [
             '"',
-            *MARKS,
+            *(mark for mark in MARKS if mark not in self.dialect.id_marks),
             *"`~",
             *([":", "\t"] if self.dialect.delimiter == " " else []),
         ]
         marks += [name for name in self.top.written if name][:1]
         if any(mark.encode() in block for mark in marks):
+            return None
+        if self.dialect.id_marks and re.search(rb"[#%]\W", block):
             return None
         if any(rule[:1] in block and rule in block for rule in (b"---", b"===")):
             return None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Set
 
 from epifill.base.errors import listed, quoted
-from epifill.files.reading.cells import has_digit, is_quantity
+from epifill.files.reading.cells import ERROR_CELL, has_digit, is_quantity
 from epifill.files.reading.context import Context
 from epifill.files.reading.decoding import line_feeds
 from epifill.files.reading.dialect import MARKS, Dialect
@@ -82,9 +82,10 @@ class SkippedLines:
         for number, line in skipped:
             first = alike[number][0] if number in alike else ""
             is_struck_out = first[1:].strip() in ids or not first[1:2].isalnum()
-            if first and 0 in people and (first in ids or not is_struck_out):
+            is_sure = bool(ERROR_CELL.fullmatch(first)) or (first and 0 in people and first in ids)
+            if is_sure or (first and 0 in people and not is_struck_out):
                 found.append((number, alike[number] + [""] * self._top.width))
-                if first not in ids:
+                if not is_sure:
                     self._doubt_row(number, first)
             else:
                 self._add_marked(number, line)
@@ -146,7 +147,11 @@ class _RowShape:
     def could_be_row(self, line: str) -> bool:
         """Whether a line that begins with a comment's mark has cells like those of the rows."""
         cells = self._dialect.cells(line) if line.lstrip().startswith(MARKS) else []
-        if cells and cells[0] in self._ids and len(cells) <= self._width:
+        if (
+            cells
+            and (cells[0] in self._ids or ERROR_CELL.fullmatch(cells[0]))
+            and len(cells) <= self._width
+        ):
             return True
         if len(cells) < self._width or any(cells[self._width :]) or not cells[0][1:].strip("#%"):
             return False

@@ -21,12 +21,12 @@ def rows_of_totals(
     are_numbered, listed = all(map(has_digit, met)), set(ids)
     has_numbered_groups = any(group.isdecimal() for group in met_groups)
     sizes, found = Counter(groups), list[int]()
-    for row in range(start + 1, len(ids)):
+    for row in range(start, len(ids)):
         person, group, first = ids[row], groups[row], firsts[row]
         if has_met[row] and (group in met_groups or first == person):
             continue
         since_last = row - (found[-1] + 1 if found else start)
-        tallies = {row - start - len(found), since_last, len(met)} - {0, 1}
+        tallies = {row - start - len(found), since_last, len(ids) - start - 1, len(met)} - {0, 1}
         numbers = map(int, re.findall(r"\b\d{1,7}\b", f"{person} {group} {first}"))
         has_count, is_last = not tallies.isdisjoint(numbers), row == len(ids) - 1
         says_total = any(TOTAL.search(folded(cell)) for cell in (person, first))
