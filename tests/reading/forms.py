@@ -4,9 +4,11 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import zipfile
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, time, timedelta, timezone
+from functools import cache
 
 import polars as pl
 import xlsxwriter
@@ -34,12 +36,12 @@ def read(contacts, people=None, limits=None, **options):
     return read_dataset(files, ReadOptions(**options), Limits(**limits or {}))
 
 
-def _moment(seconds):
+def moment(seconds):
     return datetime.fromtimestamp(MIDNIGHT + seconds, UTC)
 
 
 def _in_summer_or_winter(seconds):
-    return _moment(seconds).astimezone(timezone(timedelta(hours=1 + seconds // 86400))).isoformat()
+    return moment(seconds).astimezone(timezone(timedelta(hours=1 + seconds // 86400))).isoformat()
 
 
 # Each writes seconds since midnight, and may need options.
@@ -50,11 +52,11 @@ TIMES = {
     "unix_ms": (lambda s: str((MIDNIGHT + s) * 1000), {}),
     "steps": (lambda s: str(s // 20), {"resolution": 20}),
     "decimals": (lambda s: f"{s + 0.5}", {}),
-    "iso": (lambda s: _moment(s).strftime("%Y-%m-%dT%H:%M:%S"), {}),
-    "iso_space": (lambda s: _moment(s).strftime("%Y-%m-%d %H:%M:%S"), {}),
+    "iso": (lambda s: moment(s).strftime("%Y-%m-%dT%H:%M:%S"), {}),
+    "iso_space": (lambda s: moment(s).strftime("%Y-%m-%d %H:%M:%S"), {}),
     "iso_zone": (_in_summer_or_winter, {}),
-    "day_first": (lambda s: _moment(s).strftime("%d/%m/%Y %H:%M:%S"), {}),
-    "month_first": (lambda s: _moment(s).strftime("%m/%d/%Y %I:%M:%S %p"), {}),
+    "day_first": (lambda s: moment(s).strftime("%d/%m/%Y %H:%M:%S"), {}),
+    "month_first": (lambda s: moment(s).strftime("%m/%d/%Y %I:%M:%S %p"), {}),
     "spreadsheet": (lambda s: f"{(MIDNIGHT + s) / 86400 + 25569:.8f}", {}),
 }
 IDS = {
@@ -94,15 +96,15 @@ def expected_timelines(form):
 
 def written(form, rng):
     """The files and the options of an upload."""
-    (layout, header), (time, options) = form["layout"], TIMES[form["time"]]
+    (layout, header), (stamp, options) = form["layout"], TIMES[form["time"]]
     name, rows = IDS[form["ids"]], []
-    spans = _episodes() if "start" in layout else [(step, 1, i, j) for step, i, j in RECORDS]
+    spans = episodes() if "start" in layout else [(step, 1, i, j) for step, i, j in RECORDS]
     for step, length, i, j in spans:
         seconds = 30_000 + 20 * step
         for one, other in [(i, j), (j, i)] if form["both_ways"] else [rng.sample([i, j], 2)]:
             as_float = form["floats"] and form["ids"] == "numbers"
-            cells = {"t": time(seconds), "start": time(seconds - 20), "w": "1", "note": "indoors"}
-            cells["end"] = time(seconds + 20 * (length - 1))
+            cells = {"t": stamp(seconds), "start": stamp(seconds - 20), "w": "1", "note": "indoors"}
+            cells["end"] = stamp(seconds + 20 * (length - 1))
             cells["length"] = str(length * _LENGTH_OF_A_STEP.get(form["time"], 20))
             cells |= {"i": name(one), "j": name(other) + ".0" * as_float}
             cells |= {"gi": "AB"[one // 8], "gj": "AB"[other // 8]}
@@ -112,13 +114,14 @@ def written(form, rng):
     names = header.split() if header else []
     if form["index"]:
         rows, names = [[str(k), *row] for k, row in enumerate(rows)], names and ["", *names]
-    return _contained(names, rows, form), options
+    return contained(names, rows, form), options
 
 
 _LENGTH_OF_A_STEP = {"milliseconds": 20_000, "unix_ms": 20_000, "steps": 1}
 
 
-def _episodes():
+@cache
+def episodes():
     present = set(RECORDS)
     starts = [(step, i, j) for step, i, j in RECORDS if (step - 1, i, j) not in present]
     return [
@@ -127,7 +130,7 @@ def _episodes():
     ]
 
 
-def _contained(header, rows, form):
+def contained(header, rows, form):
     kind, out = form["container"], io.BytesIO()
     halves = [
         _text(header, half, form) for half in (rows[: len(rows) // 2], rows[len(rows) // 2 :])
@@ -166,9 +169,11 @@ def _workbook(out, header, rows, form):
 
 
 def _typed(cell):
-    if cell[4:5] == "-" and "+" not in cell:
+    if cell[4:5] == "-" and cell[:4].isdecimal() and "+" not in cell:
         return datetime.fromisoformat(cell)
-    return float(cell) if cell.replace(".", "").isdecimal() and cell[0] != "0" else cell
+    if re.fullmatch(r"\d\d:\d\d:\d\d", cell):
+        return time.fromisoformat(cell)
+    return float(cell) if cell.replace(".", "", 1).isdecimal() and cell[0] != "0" else cell
 
 
 def _text(header, rows, form):
@@ -176,7 +181,7 @@ def _text(header, rows, form):
     is_space = not delimiter.strip(" ")
 
     def cell(text):
-        if delimiter == ";" and text.replace(".", "").isdecimal():
+        if delimiter == ";" and text.replace(".", "", 1).isdecimal():
             text = text.replace(".", ",")
         needs_quotes = is_space and (not text or (" " in text and ":" not in text))
         return f'"{text}"' if form["quotes"] or needs_quotes else text

@@ -103,10 +103,8 @@ def test_a_likely_reading_is_taken_and_said(layout, named):
 @pytest.mark.parametrize(
     ("layout", "named"),
     [
-        ("id1=i,id2=j,time=moment,időtartam=length", "időtartam"),
         ("id1=i,id2=j,date=date,time=clock,süre=length_clock", "süre"),
         ("id1=i,id2=j,time=moment,vége=end", "vége"),
-        ("i,j,elapsed,length", "Column 4"),
         ("session=day_number,time=into_day,id1=i,id2=j", "session"),
     ],
 )

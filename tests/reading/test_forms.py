@@ -7,7 +7,9 @@ from itertools import combinations, product
 import pytest
 
 from epifill import InputError
+from tests.reading.following_advice import UnsettledError, options_needed
 from tests.reading.forms import AXES, FLAGS, expected_timelines, read, written
+from tests.reading.lab_forms import lab_choices, lab_upload
 from tests.support.records import assert_well_formed, timelines
 
 ROUNDS = int(os.environ.get("EPIFILL_TEST_ROUNDS", "0"))
@@ -48,6 +50,24 @@ def test_every_form_gives_the_same_dataset():
         )
         + f"\n{len(wrong)} forms"
     )
+
+
+def lab_form(seed):
+    rng = random.Random(seed)
+    form = random_form(rng) | lab_choices(rng)
+    return form, lab_upload(form, rng)
+
+
+def test_lab_forms_give_the_same_dataset_or_name_the_doubt():
+    count, unaided, wrong = 70 + ROUNDS, 0, []
+    for seed in range(count):
+        form, upload = lab_form(seed)
+        try:
+            unaided += not options_needed(form, upload)
+        except UnsettledError as error:
+            wrong.append(f"seed {seed}: {upload.header} {upload.rows[0]} {error}")
+    assert not wrong, "\n".join(wrong[:25]) + f"\n{len(wrong)} forms"
+    assert unaided >= 0.8 * count
 
 
 NOISE = [

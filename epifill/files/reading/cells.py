@@ -2,7 +2,10 @@
 
 import re
 
-NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?")
+_DOTTED_DATE = r"(?:\d\d?\.(?:0?[1-9]|1[0-2])\.(?:\d\d){1,2}|(?:19|20)\d\d\.\d\d?\.\d\d?)$"
+NUMBER = re.compile(
+    rf"(?!{_DOTTED_DATE})[-+\u2212]?(\d[\d.,' \u00a0\u202f]*|[.,]\d+)([eE][-+]?\d+)?"
+)
 WHOLE = re.compile(r"[-+]?\d+([.,]0+)?")
 ERROR_CELL = re.compile(r"#(N/[AV]|[^\W\d]+!|DIV/0!|NAME\?)")  # a spreadsheet's, such as #VALUE!
 DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}"

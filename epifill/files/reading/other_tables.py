@@ -72,6 +72,9 @@ def _refuse_people_file(draft: Draft) -> None:
             return
         if any(_could_be_people(columns[a], columns[b]) for a, b in pairwise(others)):
             return
+        varied = [columns[k] for k in others if len(columns[k].distinct) > 5]
+        if any(evidence.overlap(*pair) > 0.8 for pair in pairwise(varied)):
+            return  # two people, each beside their group
     raise InputError(
         f"This looks like a people file, not contacts: column {draft.name(ids[0])} names each "
         "person once, and no column says whom they met. Send it as `people`, and the contacts as "

@@ -1,11 +1,12 @@
 """Dates and times of day that a table spreads over columns: year, month, day, hour, minute."""
 
-from epifill.base.errors import InputError
+from epifill.base.errors import InputError, listed
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import Kind, dates_in
 from epifill.files.reading.draft import ENOUGH_ROWS, Draft
 from epifill.files.reading.hints import words_of
 from epifill.files.reading.joined_columns import CLOCK_PARTS
+from epifill.files.reading.time_patterns import clock_beside_date
 
 _RANGES = {
     "year": (1970, 2100),
@@ -29,6 +30,23 @@ def find_parts(draft: Draft) -> None:
             _find_named_clock(draft)
     elif draft.rows >= ENOUGH_ROWS:
         _find_unnamed_parts(draft)
+    if "second" not in draft.roles and "end" not in draft.roles:
+        _find_clock_by_values(draft)
+
+
+def _find_clock_by_values(draft: Draft) -> None:
+    """Where only the hour or the minute has a known name, the values may show the rest."""
+    named = {role: draft.roles.pop(role) for role in (*CLOCK_PARTS, "t") if role in draft.roles}
+    run = clock_beside_date(draft)
+    if not run or named.get("hour", run[0]) != run[0] or draft.hint(run[2]) == "duration":
+        draft.roles |= named
+        return
+    draft.roles |= dict(zip(CLOCK_PARTS, run, strict=True)) | {"t": run[0]}
+    if not all(part in draft.hints(k) for part, k in zip(CLOCK_PARTS[1:], run[1:], strict=True)):
+        draft.context.warn(
+            f"Columns {listed(map(draft.name, run))} were taken for hours, minutes and seconds. "
+            "If that is wrong, give other `columns`."
+        )
 
 
 def _fits(draft: Draft, k: int, part: str) -> bool:

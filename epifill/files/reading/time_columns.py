@@ -7,8 +7,13 @@ from epifill.base.units import DAY
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import NUMBERS, Kind, seconds_into_day
 from epifill.files.reading.draft import MANY_ROWS, SAY_WHICH, Draft
-from epifill.files.reading.length_columns import find_lengths
+from epifill.files.reading.length_columns import find_lengths, rows_are_steps
 from epifill.files.reading.split_times import join_rest_of_times
+from epifill.files.reading.time_patterns import (
+    fills_time_between_rows,
+    is_shuffled_count,
+    surely_times,
+)
 from epifill.files.reading.time_units import packed_clock
 
 
@@ -28,6 +33,8 @@ def find_times(draft: Draft) -> None:
     if "year" not in draft.roles:
         _find_day(draft)
     find_lengths(draft)
+    if not draft.has_length:
+        _find_unnamed_duration(draft)
     join_rest_of_times(draft)
 
 
@@ -40,6 +47,22 @@ def _doubt_seconds(draft: Draft) -> None:
     is_listed_once = evidence.repeated_share(draft["i"], draft["j"]) <= 0.05
     if is_alone and is_listed_once and draft.columns[k].is_numbers and _is_weight(draft, k):
         draft.roles["w"] = draft.roles.pop("t")
+
+
+def _find_unnamed_duration(draft: Draft) -> None:
+    found = [
+        k
+        for k in draft.free(Kind.WHOLE)
+        if not draft.hint(k)
+        and fills_time_between_rows(draft, k)
+        and not draft.describes_a_person(k)
+    ]
+    if len(found) == 1 and draft.time is not None and not rows_are_steps(draft):
+        draft.context.warn(
+            f"Column {draft.name(found[0])} was taken for how long each contact lasted. If each "
+            f"row is one moment, give {draft.option()}."
+        )
+        draft.roles["duration"] = found[0]
 
 
 def _find_written_time(draft: Draft) -> None:
@@ -104,7 +127,17 @@ def _runs_like_a_clock(draft: Draft, k: int) -> bool:
 
 
 def _likeliest_time(draft: Draft, numeric: list[int]) -> int:
-    columns, (first, second) = draft.columns, numeric[:2]
+    columns = draft.columns
+    if sure := surely_times(draft, numeric):
+        before = sure[0] - 1
+        if before in numeric and evidence.is_interval(columns[before], columns[sure[0]]):
+            return before
+        numeric = sure
+    widest = max(numeric, key=lambda k: np.ptp(columns[k].values))
+    numeric = [k for k in numeric if k == widest or not is_shuffled_count(columns[k])]
+    if len(numeric) == 1:
+        return numeric[0]
+    first, second = numeric[:2]
     if second == first + 1 and evidence.is_interval(columns[first], columns[second]):
         return first
     unix = [k for k in numeric if np.median(columns[k].values) > evidence.UNIX_ERA]

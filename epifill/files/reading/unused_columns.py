@@ -151,13 +151,16 @@ def _doubt_of_time(draft: Draft, k: int) -> str | None:
 def _doubt_of_number(draft: Draft, k: int) -> str | None:
     assert draft.time is not None
     column, roles = draft.columns[k], draft.roles
-    if draft.has_length or column.values.min() < 0:
+    if column.values.min() < 0:
+        return None
+    lacks_day = draft.kinds[draft.time] is Kind.CLOCK and not {"date", "day"} & set(roles)
+    is_count = draft.kinds[k] is Kind.WHOLE and column.is_labels
+    if lacks_day and is_count and not draft.describes_a_person(k):
+        return f"If it is the day of each contact, give {draft.option({k: 'day'})}."
+    if draft.has_length:
         return None
     if (lengths := lengths_until(draft, k)) is not None and lengths.any():
         return f"If it is the end of each contact, give {draft.option({k: 'end'})}."
-    lacks_day = draft.kinds[draft.time] is Kind.CLOCK and not {"date", "day"} & set(roles)
-    if lacks_day and column.is_labels and not draft.describes_a_person(k):
-        return f"If it is the day of each contact, give {draft.option({k: 'day'})}."
     if draft.sample.header and (draft.describes_a_person(k) or rows_are_steps(draft)):
         return None
     return (
