@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from app.commands import exporting, jobs, keys, running
-from epifill.base.errors import EpifillError, InputError, ServiceError
+from app.commands.terminal import spell_out_what_cannot_be_encoded
+from epifill.base.errors import EpifillError, InputError, ServiceError, printable
 from epifill.base.version import VERSION
 
 cli = typer.Typer(
@@ -45,10 +46,11 @@ def _options(
 
 
 def main() -> None:
+    spell_out_what_cannot_be_encoded()
     try:
         cli()
     except EpifillError as error:
-        print(f"epifill: {error}", file=sys.stderr)
+        print("epifill:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         sys.exit(
             2 if isinstance(error, InputError) else 3 if isinstance(error, ServiceError) else 1
         )

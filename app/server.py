@@ -16,6 +16,8 @@ from epifill.store import keys
 from worker.service import Service
 from worker.settings import Settings
 
+_GRACE_SECONDS = 5
+
 
 @contextmanager
 def serving(settings: Settings, host: str, port: int) -> Iterator[str]:
@@ -29,11 +31,14 @@ def serving(settings: Settings, host: str, port: int) -> Iterator[str]:
         listener = stack.enter_context(_listener(host, port))
         api = create_api(service, keyless_allowed=is_loopback(host))
         quiet: Any = {"log_config": None, "access_log": False, "proxy_headers": False}
-        server = uvicorn.Server(uvicorn.Config(api, timeout_graceful_shutdown=5, **quiet))
+        server = uvicorn.Server(
+            uvicorn.Config(api, timeout_graceful_shutdown=_GRACE_SECONDS, **quiet)
+        )
         thread = threading.Thread(target=server.run, args=[[listener]], name="http")
         thread.start()
         stack.callback(thread.join)
         stack.callback(setattr, server, "should_exit", True)
+        stack.callback(api.state.stopping.set)
         while thread.is_alive() and not server.started:
             time.sleep(0.01)
         yield f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"

@@ -1,5 +1,7 @@
 """The FastAPI application."""
 
+import threading
+
 from anyio import CapacityLimiter
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
@@ -24,8 +26,10 @@ def create_api(service: Service, *, keyless_allowed: bool) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
+        form_limits={"max_files": service.settings.max_parts},
     )
     api.state.service, api.state.metrics = service, Metrics()
+    api.state.stopping = threading.Event()
     # Slow requests queue for threads of their own, and leave the rest free to answer quick ones.
     api.state.submitting, api.state.reading = CapacityLimiter(2), CapacityLimiter(2)
     problems.install(api)

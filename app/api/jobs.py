@@ -14,6 +14,7 @@ from fastapi.responses import JSONResponse
 from app.api.dependencies import Limit, Offset, Owner, TheService
 from app.api.examples import JOB_EXAMPLES
 from app.api.models import DryRun, Job, Page
+from app.api.problems import Stopping
 from epifill.store import jobs
 from epifill.studies.specs import JobSpec
 
@@ -60,6 +61,7 @@ async def get_job(
     job_id: str,
     service: TheService,
     owner: Owner,
+    request: Request,
     wait: Annotated[float, Query(ge=0, le=3600, description="Seconds to wait for its end.")] = 0,
 ) -> Job:
     began = time.monotonic()
@@ -69,6 +71,10 @@ async def get_job(
         if job.status not in jobs.ACTIVE or waited >= wait:
             return job
         await asyncio.sleep(min(0.02 + waited / 50, 0.5, wait - waited))
+        if await request.is_disconnected():
+            return job  # to nobody, but the database is asked no more
+        if request.app.state.stopping.is_set():
+            raise Stopping
 
 
 @router.post("/{job_id}/cancel")

@@ -24,6 +24,10 @@ DATABASE_FAULTS = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 _DISK_FULL = "The server could not write to its disk, which may be full. Nothing was stored."
 
 
+class Stopping(Exception):
+    """The server is shutting down, and will not see this request to its end."""
+
+
 class Problem(BaseModel):
     type: str = "about:blank"
     title: str
@@ -45,6 +49,11 @@ def database_problem(error: Exception) -> JSONResponse:
     ):
         return problem(507, _DISK_FULL)
     return problem(503, "The database is not answering; try again shortly.", {"Retry-After": "5"})
+
+
+def stopping_problem() -> JSONResponse:
+    detail = "The server is stopping; ask again when it is back. Jobs that it accepted are kept."
+    return problem(503, detail, {"Retry-After": "5"})
 
 
 def documented() -> dict[int | str, dict[str, Any]]:
@@ -74,10 +83,21 @@ def install(api: FastAPI) -> None:
         return problem(404, str(error))
 
     @api.exception_handler(HTTPException)
-    async def refused(_: Request, error: HTTPException) -> JSONResponse:
+    async def refused(request: Request, error: HTTPException) -> JSONResponse:
+        if str(error.detail).startswith("Too many files"):
+            limit = request.app.state.service.settings.max_parts
+            return problem(
+                413,
+                f"The form has too many files: the limit is {limit:,} (EPIFILL_MAX_PARTS). "
+                "Send them in one zip or tar archive.",
+            )
         if isinstance(error.__cause__, OSError):  # while an upload was being spooled
             return problem(507, _DISK_FULL)
         return problem(error.status_code, error.detail, error.headers)
+
+    @api.exception_handler(Stopping)
+    async def stopping(_: Request, __: Stopping) -> JSONResponse:
+        return stopping_problem()
 
     @api.exception_handler(QueueFull)
     async def busy(_: Request, error: QueueFull) -> JSONResponse:

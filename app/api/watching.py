@@ -1,5 +1,6 @@
 """A log line, a request ID and metrics for every request."""
 
+import asyncio
 import logging
 import re
 import secrets
@@ -8,12 +9,15 @@ from http import HTTPMethod
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 from starlette.datastructures import MutableHeaders
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.problems import problem
+from app.api.problems import problem, stopping_problem
 from worker.logs import request_id
 
 log = logging.getLogger(__name__)
+
+_CLIENT_LEFT = 499  # as nginx logs it
 
 
 class Metrics:
@@ -46,6 +50,12 @@ class Watching:
 
         try:
             await self._app(scope, receive, labelled)
+        except asyncio.CancelledError:  # uvicorn ends the requests that outlast its shutdown
+            if status:
+                raise
+            await stopping_problem()(scope, receive, labelled)
+        except ClientDisconnect:
+            status = _CLIENT_LEFT
         except Exception:
             log.exception("a request failed")
             if not status:

@@ -8,6 +8,7 @@ import typer
 
 from app.commands.job_options import upload_fields
 from app.commands.option_groups import with_options
+from app.commands.terminal import Terminal
 
 
 @with_options(upload=upload_fields)
@@ -25,7 +26,7 @@ def export(
         warnings.simplefilter("always", UserWarning)
         written = epifill.read(**upload).write(to)
     for warning in caught:
-        typer.echo(f"Warning: {warning.message}", err=True)
+        Terminal(stderr=True).warn(warning.message)
     for path in written.values():
         if isinstance(path, Path):
-            typer.echo(f"Wrote {path}")
+            Terminal().print(f"Wrote {path}", soft_wrap=True)

@@ -20,6 +20,7 @@ from app.commands.job_options import (
 )
 from app.commands.option_groups import with_options
 from app.commands.running import private_server
+from app.commands.terminal import Terminal, print_json
 from app.commands.values import json_object
 from epifill.base.errors import InputError, quoted
 
@@ -93,7 +94,6 @@ def submit(
 
 
 def _run(spec: Fields, upload: Fields, delivery: Delivery) -> None:
-    from rich.console import Console
     from rich.progress import Progress
 
     from app.commands.printing import print_result
@@ -104,7 +104,7 @@ def _run(spec: Fields, upload: Fields, delivery: Delivery) -> None:
         raise InputError(f"There is no folder {quoted(report.parent)} for the report.")
     if upload:
         _check_before_reading(spec)
-    notes = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    notes = Terminal(stderr=True)
     with ExitStack() as stack:
         url = server or stack.enter_context(private_server())
         client = stack.enter_context(Client(url, delivery.key if server else None))
@@ -112,7 +112,7 @@ def _run(spec: Fields, upload: Fields, delivery: Delivery) -> None:
             dataset = client.upload(**upload)
             notes.print(f"Read {dataset.people:,} people and {dataset.links:,} links.")
             for warning in dataset.warnings:
-                notes.print(f"Warning: {warning}", style="yellow")
+                notes.warn(warning)
             spec = spec | {"dataset": dataset.id}
         with Progress(console=notes, transient=True) as bar:
             task = bar.add_task("Simulating (a first run also compiles)", total=1)
@@ -124,7 +124,7 @@ def _run(spec: Fields, upload: Fields, delivery: Delivery) -> None:
                 raise
         result = client.result(job)
         if delivery.as_json:
-            typer.echo(result.model_dump_json())
+            print_json(result.model_dump_json())
         else:
             print_result(result, dataset.warnings if upload else ())
         if report:

@@ -3,15 +3,15 @@
 from collections.abc import Collection
 
 from rich import box
-from rich.console import Console
 from rich.table import Table
 
+from app.commands.terminal import Terminal
 from epifill.report.views.base import view_of
 from epifill.studies.results import BaseResult
 
 
 def print_result(result: BaseResult, already_said: Collection[str] = ()) -> None:
-    console, view = Console(markup=False, highlight=False, emoji=False), view_of(result)
+    console, view = Terminal(), view_of(result)
     console.print(view.headline(), style="bold")
     for sentence in view.lead():
         console.print(sentence)
@@ -32,4 +32,4 @@ def print_result(result: BaseResult, already_said: Collection[str] = ()) -> None
         console.print(assumption)
     for warning in result.warnings:
         if warning not in already_said:
-            console.print(f"Warning: {warning}", style="yellow")
+            console.warn(warning)

@@ -1,12 +1,15 @@
 """Errors whose message is fit to show a user: it names the cause and the remedy."""
 
 import math
+import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 from itertools import islice
 
 _LETTERS_FOR_TWO_SLIPS = 7
 _LETTERS_OF_A_PREFIX = 4
+# Control characters but the tab, marks that reverse the text after them, and halves of characters.
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class EpifillError(Exception):
@@ -33,10 +36,15 @@ class ServiceError(EpifillError):
         self.status = status
 
 
+def printable(text: str) -> str:
+    """With the characters spelt out that would steer a terminal, or cannot be encoded."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
 def quoted(text: object, width: int = 60) -> str:
     """Users' text, cut short enough for a message."""
-    shown = str(text).encode(errors="backslashreplace").decode()
-    return f'"{shown if len(shown) <= width else shown[:width] + "…"}"'
+    shown = str(text)
+    return f'"{printable(shown if len(shown) <= width else shown[:width] + "…")}"'
 
 
 def examples(texts: Iterable[object], most: int = 5) -> str:

@@ -12,6 +12,7 @@ import httpx
 
 from epifill.base.errors import EpifillError, InputError, ServiceError, kind_of, quoted
 from epifill.base.spec import jsonable
+from epifill.client.address import is_local, key_header, server_address
 from epifill.client.models import DatasetInfo, JobInfo
 from epifill.files.graph_writers import graph_format_of, write_pieces
 from epifill.files.reading.options import TimeUnit
@@ -38,11 +39,10 @@ class Client:
     """
 
     def __init__(self, url: str = "http://127.0.0.1:8000", key: str | None = None) -> None:
-        headers = {"Authorization": f"Bearer {key}"} if key else {}
-        is_local = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
+        address, headers = server_address(url), key_header(key)
         timeout = httpx.Timeout(3600, connect=10)
         self._http = httpx.Client(
-            base_url=url, headers=headers, timeout=timeout, trust_env=not is_local
+            base_url=address, headers=headers, timeout=timeout, trust_env=not is_local(address)
         )
 
     def __enter__(self) -> Self:

@@ -42,7 +42,7 @@ def note_years_of_silence(times: Ints, context: Context) -> None:
     last_before = days[np.diff(days).argmax()]
     silence = np.diff(days).max() * _DAY
     if silence > max(_YEAR, np.ptp(times) / 2):
-        earlier = np.count_nonzero(times < (last_before + 1) * _DAY)
+        earlier = int(np.count_nonzero(times < (last_before + 1) * _DAY))
         context.warn(
             f"The times fall into two periods with {silence // _DAY:,} days of silence between "
             f"them, after {counted(earlier, 'row')} of {len(times):,}. If a clock was never set, "

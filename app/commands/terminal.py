@@ -1,0 +1,35 @@
+"""Output that any terminal can show, and in which users' text stays text."""
+
+import io
+import json
+import re
+import sys
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from epifill.base.errors import printable
+
+
+class Terminal(Console):
+    def __init__(self, *, stderr: bool = False) -> None:
+        super().__init__(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+    def render_str(self, text: str, **options: Any) -> Text:
+        """Every string passes here, be it a line or a cell of a table."""
+        return super().render_str(printable(text), **options)
+
+    def warn(self, warning: object) -> None:
+        self.print(f"Warning: {warning}", style="yellow", soft_wrap=not self.is_terminal)
+
+
+def spell_out_what_cannot_be_encoded() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def print_json(text: str) -> None:
+    """In ASCII, which is the same JSON whatever the terminal's encoding."""
+    print(re.sub(r"[^ -~\n]+", lambda found: json.dumps(found[0])[1:-1], text))
