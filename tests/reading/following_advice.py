@@ -51,7 +51,7 @@ def _answers(message, upload, misread):
     is_pointed = not _columns_named(message, upload.header).isdisjoint(misread)
     if is_pointed:
         yield from ({name: value} for name, value in _WITH_VALUE.findall(message))
-    for name in _BY_NAME.findall(message):
+    for name in _BY_NAME.findall(message) + ["columns"] * ("say which" in message):
         if name in _DOUBTS and (
             re.search(_DOUBTS[name], message) or (name == "columns" and is_pointed)
         ):

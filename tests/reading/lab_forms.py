@@ -32,9 +32,17 @@ _VOCABULARIES = {
     "japanese": "本人|相手|時刻|日付|日目|開始|終了|継続|時|分|秒|番号|学校|電波|電池|部屋|本人組|"
     "相手組|備考|曜日|気温",
 }
+_YEARS_AND_MONTHS = (
+    "year|month yy|mo Y|Mth Année|Mois Jahr|Monat año|mes vuosi|kk év|hónap mwaka|mwezi рік|місяць "
+    "年|月"
+)
 HEADERS = {
-    language: dict(zip(_NAMED.split("|"), words.split("|"), strict=True))
-    for language, words in _VOCABULARIES.items()
+    language: dict(
+        zip(f"{_NAMED}|year|month".split("|"), f"{words}|{more}".split("|"), strict=True)
+    )
+    for (language, words), more in zip(
+        _VOCABULARIES.items(), _YEARS_AND_MONTHS.split(), strict=True
+    )
 }
 DATES = ["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%Y", "%d-%b-%Y"]
 CLOCKS = ["%H:%M:%S", "%I:%M:%S %p"]
@@ -48,6 +56,10 @@ TIMINGS = [
     "day t",
     "date hour minute second",
     "hour minute second date",
+    "day hour minute second",
+    "date hour minute second duration",
+    "year month day t",
+    "day month year hour minute second",
     "start end",
     "day start end",
     "date start end",
@@ -55,7 +67,7 @@ TIMINGS = [
     "date start duration",
 ]
 EXTRAS = "counter constant rssi battery room groups note weekday temperature".split()  # noqa: SIM905
-_ROLES = "i j t date day start end duration hour minute second group_i group_j".split()  # noqa: SIM905
+_ROLES = "i j t date year month day start end duration hour minute second group_i group_j".split()  # noqa: SIM905
 _NOTES = ["", "", "", "", "checked", "strap loose", "ok", "seen by teacher"]
 
 
@@ -91,7 +103,7 @@ def lab_choices(rng):
 
 def lab_upload(form, rng):
     columns = form["columns"]
-    spans = episodes() if "start" in columns else [(step, 1, i, j) for step, i, j in RECORDS]
+    spans = episodes() if _has_lengths(columns) else [(step, 1, i, j) for step, i, j in RECORDS]
     rows = [_cells(form, k, span, rng) for k, span in enumerate(spans)]
     rows = [[cells[column] for column in columns] for cells in rows]
     if form["unsorted"]:
@@ -110,11 +122,15 @@ def lab_upload(form, rng):
     return Upload(contained(header, rows, form), header, rows, truth)
 
 
+def _has_lengths(columns):
+    return "end" in columns or "duration" in columns
+
+
 def _cells(form, row, span, rng):
     (step, length, *pair), columns = span, form["columns"]
     one, other = rng.sample(pair, 2)
     seconds = 30_000 + 20 * step
-    at = moment(seconds - 20 * ("start" in columns))
+    at = moment(seconds - 20 * _has_lengths(columns))
     is_split = "date" in columns or "day" in columns
     time = (lambda s: moment(s).strftime(form["clock"])) if is_split else TIMES[form["time"]][0]
     in_ms = form["time"] == "unix_ms" and not is_split and form["language"] != "device"
@@ -126,7 +142,9 @@ def _cells(form, row, span, rng):
         "end": time(seconds + 20 * (length - 1)),
         "duration": str(length * (20_000 if in_ms else 20)),
         "date": at.strftime(form["date"]),
-        "day": str(1 + seconds // 86400),
+        "year": str(at.year),
+        "month": str(at.month),
+        "day": str(at.day if "month" in columns else 1 + seconds // 86400),
         "hour": str(at.hour),
         "minute": str(at.minute),
         "second": str(at.second),

@@ -21,6 +21,9 @@ def shuffled(content):
     [
         ("pvm=date,tunti=hour,minuutti=minute,sekunti=second,kuka=i,kenet=j", "hours, minutes"),
         ("kuka=i,kenet=j,óra=hour,perc=minute,mp=second,dátum=date", "hours, minutes"),
+        ("年=year,月=month,日=day,時=hour,分=minute,秒=second,甲=i,乙=j", "hours, minutes"),
+        ("pv=day,kk=month,vuosi=year,kello=clock,kuka=i,kenet=j", None),
+        ("pvm=date,tunti=hour,mn=minute,sk=second,kuka=i,kenet=j,pituus=length", "how long"),
         ("id1=i,id2=j,time=moment,időtartam=length", '"időtartam" was taken for how long'),
         ("V1=i,V2=j,V3=elapsed,V4=length", '"V4" was taken for how long'),
         ("Nr=row,wann=elapsed,wer=i,x=group_i,wen=j,y=group_j", "the people's groups"),
@@ -56,3 +59,17 @@ def test_round_numbers_off_the_step_of_the_clock_are_only_offered_as_durations(g
     assert "`columns=t,i,j,duration`" in " ".join(reading.warnings)
     data = read(content, columns="t,i,j,duration").data
     assert len(data) * data.clock.resolution == 600
+
+
+def test_small_numbers_in_a_static_list_are_no_clock():
+    rng = random.Random(0)
+    rows = [
+        f"p{i},p{j},{rng.randint(1, 20)},{rng.randint(18, 59)},{rng.randint(18, 59)}\n"
+        for i in range(12)
+        for j in range(i)
+    ]
+    assert read("source,target,count,x,y\n" + "".join(rows)).read_as["columns"][2] == "w"
+    assert (
+        "hour"
+        not in read("source,target,n,x,y\n" + "".join(rows), type="static").read_as["columns"]
+    )

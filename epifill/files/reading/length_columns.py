@@ -12,6 +12,7 @@ from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import NUMBERS, Kind, dates_in, seconds_into_day
 from epifill.files.reading.draft import ENOUGH_ROWS, Draft
 from epifill.files.reading.time_kinds import state_of
+from epifill.files.reading.time_patterns import rough_times
 
 _MOMENTS = ("time", "start", "end", "signal")
 
@@ -156,8 +157,7 @@ def is_same_moment(draft: Draft, k: int) -> bool:
 
 def rows_are_steps(draft: Draft) -> bool:
     """Whether pairs often recur after the shortest gap, so that rows have no length to be given."""
-    assert draft.time is not None
-    times = _rough_seconds(draft.columns[draft.time])
+    times = rough_times(draft)
     links = np.unique(["\n".join(pair) for pair in draft.pairs], return_inverse=True)[1]
     order = np.lexsort((times, links))
     gaps = np.diff(times[order])[np.diff(links[order]) == 0]

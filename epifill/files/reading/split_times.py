@@ -6,7 +6,7 @@ from epifill.files.reading.column_kinds import Kind, dates_in
 from epifill.files.reading.draft import ENOUGH_ROWS, Draft
 from epifill.files.reading.hints import words_of
 from epifill.files.reading.joined_columns import CLOCK_PARTS
-from epifill.files.reading.time_patterns import clock_beside_date
+from epifill.files.reading.time_patterns import clock_in_parts, date_in_parts
 
 _RANGES = {
     "year": (1970, 2100),
@@ -30,14 +30,21 @@ def find_parts(draft: Draft) -> None:
             _find_named_clock(draft)
     elif draft.rows >= ENOUGH_ROWS:
         _find_unnamed_parts(draft)
+    run = None if "year" in draft.roles else date_in_parts(draft)
+    if run:
+        draft.roles |= dict(zip(("year", "month", "day"), run, strict=True))
     if "second" not in draft.roles and "end" not in draft.roles:
         _find_clock_by_values(draft)
+    has_clock = any(draft.hint(k) != "duration" for k in draft.free(Kind.CLOCK))
+    if run and "hour" not in draft.roles and not has_clock:
+        for part in ("year", "month", "day"):  # with no time of day, they may describe something
+            del draft.roles[part]
 
 
 def _find_clock_by_values(draft: Draft) -> None:
     """Where only the hour or the minute has a known name, the values may show the rest."""
     named = {role: draft.roles.pop(role) for role in (*CLOCK_PARTS, "t") if role in draft.roles}
-    run = clock_beside_date(draft)
+    run = clock_in_parts(draft)
     if not run or named.get("hour", run[0]) != run[0] or draft.hint(run[2]) == "duration":
         draft.roles |= named
         return

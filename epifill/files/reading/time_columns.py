@@ -5,13 +5,14 @@ import numpy as np
 from epifill.base.errors import InputError
 from epifill.base.units import DAY
 from epifill.files.reading import evidence
-from epifill.files.reading.column_kinds import NUMBERS, Kind, seconds_into_day
+from epifill.files.reading.column_kinds import NUMBERS, Kind
 from epifill.files.reading.draft import MANY_ROWS, SAY_WHICH, Draft
 from epifill.files.reading.length_columns import find_lengths, rows_are_steps
 from epifill.files.reading.split_times import join_rest_of_times
 from epifill.files.reading.time_patterns import (
     fills_time_between_rows,
     is_shuffled_count,
+    rough_times,
     surely_times,
 )
 from epifill.files.reading.time_units import packed_clock
@@ -192,7 +193,7 @@ def _find_day(draft: Draft) -> None:
         n for n in counted if not _is_personal(draft, n) and np.ptp(draft.columns[n].values) < 1e4
     ]
     days = [("date", n) for n in dates] + [("day", n) for n in counted + draft.free(Kind.WEEKDAY)]
-    if is_clock and "hour" not in draft.roles:
+    if is_clock:
         days += [("day", n) for n in draft.free(Kind.WHOLE, Kind.FLAG) if _turns_the_day(draft, n)]
     if not days:
         return
@@ -235,6 +236,6 @@ def _turns_the_day(draft: Draft, k: int) -> bool:
     if not draft.columns[k].is_numbers or draft.time is None:
         return False
     rises = np.diff(draft.columns[k].values)
-    goes_back = np.diff(seconds_into_day(draft.columns[draft.time])) < 0
+    goes_back = np.diff(rough_times(draft)) < 0
     is_count = goes_back.any() and (rises >= 0).all() and np.median(rises[goes_back]) == 1
     return bool(is_count and ((rises > 0) == goes_back).all() and "day" in (draft.hint(k) or "day"))

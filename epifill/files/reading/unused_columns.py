@@ -153,7 +153,8 @@ def _doubt_of_number(draft: Draft, k: int) -> str | None:
     column, roles = draft.columns[k], draft.roles
     if column.values.min() < 0:
         return None
-    lacks_day = draft.kinds[draft.time] is Kind.CLOCK and not {"date", "day"} & set(roles)
+    is_clock = draft.kinds[draft.time] is Kind.CLOCK or "hour" in roles
+    lacks_day = is_clock and not {"date", "day"} & set(roles)
     is_count = draft.kinds[k] is Kind.WHOLE and column.is_labels
     if lacks_day and is_count and not draft.describes_a_person(k):
         return f"If it is the day of each contact, give {draft.option({k: 'day'})}."
