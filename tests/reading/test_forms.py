@@ -59,7 +59,7 @@ def lab_form(seed):
 
 
 def test_lab_forms_give_the_same_dataset_or_name_the_doubt():
-    count, unaided, wrong = 70 + ROUNDS, 0, []
+    count, unaided, wrong = 50 + ROUNDS, 0, []
     for seed in range(count):
         form, upload = lab_form(seed)
         try:

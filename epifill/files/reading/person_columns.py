@@ -113,6 +113,14 @@ def _scores(draft: Draft, free: list[int]) -> dict[Pair, float]:
         elif any(other[1] < pair[0] and other in sharing for other in others):
             scores[pair] -= 0.25  # further facts about a contact come after the people
     is_late = len(free) >= 5 and not draft.sample.header
+    if is_late and draft.rows >= MANY_ROWS:  # unless only the late columns are like people
+        alike = [p for p in sharing if evidence.overlap(*(draft.columns[k] for k in p)) > 0.3]
+        people = [
+            (a, b)
+            for a, b in alike
+            if not any(map(str.__eq__, draft.columns[a].cells, draft.columns[b].cells))
+        ]
+        is_late = not people or any(b <= free[3] for _, b in people)
     return {
         pair: score - sum(penalties[k] for k in pair) - (is_late and pair[1] > free[3])
         for pair, score in scores.items()

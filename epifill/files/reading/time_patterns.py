@@ -96,9 +96,8 @@ def surely_times(draft: Draft, numeric: list[int]) -> list[int]:
         if len(values) < MANY_ROWS:
             return False
         is_dated = np.median(values) > evidence.UNIX_ERA or _are_spreadsheet_days(column)
-        return is_dated or (
-            np.ptp(values) > widest / 2 and _grid(np.diff(values)) >= _SHORTEST_STEP
-        )
+        is_wide = np.ptp(values) > widest / 2
+        return bool(is_dated or (is_wide and _grid(np.diff(values)) >= _SHORTEST_STEP))
 
     return [k for k in numeric if is_sure(draft.columns[k])]
 
@@ -107,7 +106,7 @@ def is_shuffled_count(column: evidence.Column) -> bool:
     """Row numbers in a table that was sorted by something else: each once, with few left out."""
     rows = len(column.cells)
     is_each_once = len(column.distinct) == rows >= MANY_ROWS and not column.is_sorted
-    return is_each_once and not column.timeliness and bool(np.ptp(column.values) < 4 * rows)
+    return bool(is_each_once and not column.timeliness and np.ptp(column.values) < 4 * rows)
 
 
 def fills_time_between_rows(draft: Draft, k: int) -> bool:
