@@ -1,4 +1,4 @@
-"""Fuzzing of graphs, matrices and bundles. Set EPIFILL_TEST_ROUNDS for a longer search."""
+"""Fuzzing of graphs, matrices, event logs and bundles. EPIFILL_TEST_ROUNDS makes it longer."""
 
 import os
 import random
@@ -30,6 +30,10 @@ FILES = {
     "labelled": b"Week 1\n,a,b,c,Total\na,0,1,2,3\nb,1,0,3,4\nc,2,3,0,5\nTotal,3,4,5,12\n",
     "market": (CASES / "size_line.mtx").read_bytes(),
     "dense": b"%%MatrixMarket matrix array real symmetric\n3 3\n0\n1\n2\n0\n3\n0\n",
+    "events": b"t,i,j,state\n"
+    + b"".join(
+        b"%d,a,%c,up\n%d,a,%c,down\n" % (60 * k, p, 60 * k + 40, p) for k, p in enumerate(b"bcdbcd")
+    ),
     "people": b"id,class\na,1A\nb,1A\nc,1B\nd,1B\n",
 }
 

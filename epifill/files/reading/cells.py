@@ -15,7 +15,7 @@ _CLOCK = r"\d{1,3}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?:\s?[ap]\.?\s?m\.?)?"
 # Only the outline of a date or a time of day; time_text.py reads it.
 MOMENT = re.compile(
     r"(?:[^\W\d_]{2,12}(?:-feira)?\.?,? )?"
-    rf"(?:(?:{DATE}|\d{{8}}(?=T|[_ -]\d\d:?\d\d:?\d\d)"
+    rf"(?:(?:{DATE}\.?|\d{{8}}(?=T|[_ -]\d\d:?\d\d:?\d\d)"
     rf"|{_DAY}[ -](?:de |of )?{_WORD},?[ -](?:de )?\d{{4}}"
     rf"|{_WORD} {_DAY},?(?: {_CLOCK}(?: \S+)?)? \d{{4}}|\d\d[a-z]{{3}}\d{{4}}(?=[: ]\d\d:)"
     r"|\d{1,4}\. \d\d?\. \d{1,4}\.?)(?:[T\s,_:].*)?|\d{4}[年년].*"

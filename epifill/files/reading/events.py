@@ -37,11 +37,11 @@ def intervals_of_events(
     table: Table, times: Ints, i: Ints, j: Ints, context: Context
 ) -> tuple[Ints, Ints, Ints]:
     """The starts, the ends, and for each interval a row that names its people."""
-    is_up = _states(table)
     links = [
         np.minimum(i, j).astype(np.int64) << 32 | np.maximum(i, j),
         i.astype(np.int64) << 32 | j,
     ]
+    is_up = _states(table, links[0], times, context)
     # Each badge may keep a log of its own, and events at one time may be in any order.
     orders = product(links, (np.arange(len(times)), is_up))
     link, log = min(
@@ -60,14 +60,34 @@ def intervals_of_events(
     return starts, np.r_[ends, at[early]], log.rows[np.r_[ups, early]]
 
 
-def _states(table: Table) -> Bools:
+def _states(table: Table, link: Ints, times: Ints, context: Context) -> Bools:
     cells = table["state"]
     meanings = {cell: state_of(cell) for cell in cells.unique().head(_MOST_SPELLINGS)}
+    if len(meanings) == 2 and None in meanings.values() and all(meanings):
+        meanings = _meanings_by_order(table, link, times, context) or meanings
     states = cells.replace_strict(meanings, default=None, return_dtype=pl.Boolean)
     if states.has_nulls():
         complaint = 'neither begins a contact, like "up" or 1, nor ends one, like "down" or 0.'
         refuse_rows(table, states.is_null().to_numpy(), "state", complaint)
     return states.to_numpy()
+
+
+def _meanings_by_order(
+    table: Table, link: Ints, times: Ints, context: Context
+) -> dict[str, bool | None]:
+    """Of two unfamiliar words, the one with which nearly every pair's rows begin is up."""
+    rows, cells = np.lexsort((times, link)), table["state"]
+    firsts = cells.gather(rows[np.diff(link[rows], prepend=-1) != 0])
+    up = firsts.mode()[0]
+    down = cells.filter(cells != up)[0]
+    is_clear = (firsts == up).sum() > 0.8 * len(firsts) and (cells == down).sum() > len(cells) / 3
+    if not is_clear or state_of(up) is False:
+        return {}
+    context.warn(
+        f"In column {quoted(table.names['state'])}, {quoted(up)} was taken to begin a contact and "
+        f"{quoted(down)} to end it, since they come in that order. If not, write up and down."
+    )
+    return {up: True, down: False}
 
 
 def _log(rows: Ints, link: Ints, is_up: Bools) -> _Log:

@@ -32,7 +32,12 @@ def find_lengths(draft: Draft) -> None:
 def _find_state(draft: Draft) -> None:
     for k in draft.free(Kind.TEXT, Kind.FLAG):
         words = draft.columns[k].distinct
-        if len(words) > 6 or {state_of(word) for word in words} != {True, False}:
+        if len(words) > 6 or not {True, False} <= (states := set(map(state_of, words))):
+            continue
+        if None in states:  # other events too; reading the rows will name the first
+            if draft.rows >= ENOUGH_ROWS and alternates(draft, k):
+                draft.roles["state"] = k
+                return
             continue
         is_balanced = 0.3 < np.mean([bool(state_of(cell)) for cell in draft.columns[k].cells]) < 0.7
         is_plain = is_balanced and {word.lower() for word in words} == {"up", "down"}
@@ -57,13 +62,24 @@ def _opens_links(draft: Draft, k: int) -> bool:
 def alternates(draft: Draft, k: int) -> bool:
     """Whether each pair's rows take two values in turn, as a link that goes up and down does."""
     cells = [cell.lower() for cell in draft.columns[k].cells]
-    if len(set(cells) - {""}) != 2:
+    words = set(cells) - {""}
+    if not 1 < len(words) <= 6:
         return False
+    if len(words) > 2:
+        states = {word: state_of(word) for word in words}
+        cells = [{True: "up", False: "down", None: ""}[states.get(cell)] for cell in cells]
+    # Where both badges keep a log, only the rows of one of them take turns.
+    directed = list(zip(draft["i"].cells, draft["j"].cells, strict=True))
+    return any(_take_turns(pairs, cells) for pairs in (draft.pairs, directed))
+
+
+def _take_turns(pairs: list[tuple[str, str]], cells: list[str]) -> bool:
     cells_of = defaultdict(list)
-    for pair, cell in zip(draft.pairs, cells, strict=True):
-        cells_of[pair].append(cell)
+    for pair, cell in zip(pairs, cells, strict=True):
+        if cell:
+            cells_of[pair].append(cell)
     turns = [a != b for cells in cells_of.values() for a, b in pairwise(cells)]
-    return len(turns) >= draft.rows / 3 and bool(np.mean(turns) > 0.85)
+    return len(turns) >= max(sum(map(bool, cells)) / 3, 2) and bool(np.mean(turns) > 0.85)
 
 
 def lengths_until(draft: Draft, k: int) -> Floats | None:

@@ -36,9 +36,9 @@ class Listing:
 
 def listing_of(files: Sequence[File], met: set[str], people: Coded, context: Context) -> Listing:
     """`people` holds the two ends of each contact, and `met` their IDs."""
-    table = _table_of(files, met, people, context)
+    table, has_header_row = _table_of(files, met, people, context)
     context.limits.enforce("max_people", len(table), "The people file lists too many people")
-    table = table.where(~_rows_of_no_one(table, met, context))
+    table = table.where(~_rows_of_no_one(table, met, context, has_header_row=has_header_row))
     ids, labels = _cells(table, "id"), respelt_groups(_cells(table, "group"), context)
     listing = Listing()
     for row, name in _unbadged(table, ids, met, context).items():
@@ -57,16 +57,41 @@ def listing_of(files: Sequence[File], met: set[str], people: Coded, context: Con
     return listing
 
 
-def _table_of(files: Sequence[File], met: set[str], people: Coded, context: Context) -> Table:
-    """With a column `_`: the first one, where a totals row has its label."""
+def _table_of(
+    files: Sequence[File], met: set[str], people: Coded, context: Context
+) -> tuple[Table, bool]:
+    """The table, and whether its first row is a header that only the contacts show to be one.
+
+    It has a column `_`: the first one, where a totals row has its label.
+    """
     every = len(people.codes[0]) // _SAMPLED_PAIRS + 1
     ends = ([people.names[k] for k in codes[::every]] for codes in people.codes)
     contacts = Met(met, list(zip(*ends, strict=True)))
 
+    has_header_row = False
+
     def assign(sample: Sample) -> Roles:
+        nonlocal has_header_row
+        if len(files) == 1 and not sample.header and _begins_with_names(sample, met):
+            has_header_row = True
+            header = tuple(cells[0] for cells in sample.columns)
+            sample = replace(sample, header=header, columns=[c[1:] for c in sample.columns])
+            context.read_as["header"] = list(header)
         return people_roles(sample, contacts, context) | {"_": 0}
 
-    return table_of(files, "people", assign, replace(context, known_ids=met))
+    return table_of(files, "people", assign, replace(context, known_ids=met)), has_header_row
+
+
+def _begins_with_names(sample: Sample, met: set[str]) -> bool:
+    """Whether the first row is nobody in the contacts, and alone stands outside the groups."""
+    if len(sample.columns[0]) <= 3:
+        return False
+    ids = max(sample.columns, key=lambda cells: len(met.intersection(cells)))
+    if met.isdisjoint(ids) or any(cells[0] in cells[1:] for cells in sample.columns if cells[0]):
+        return False
+    # A last row that met nobody may hold totals.
+    end = None if ids[-1] in met or has_digit(ids[-1]) else -1
+    return any(_is_header(ids[:end], labels[:end], met) for labels in sample.columns)
 
 
 def _cells(table: Table, role: str) -> list[str]:
@@ -91,11 +116,13 @@ def _answers(table: Table, role: str, ids: list[str], met: set[str]) -> dict[str
     return {person: cell in yes for person, cell in zip(ids, cells, strict=True)}
 
 
-def _rows_of_no_one(table: Table, met: set[str], context: Context) -> Bools:
+def _rows_of_no_one(
+    table: Table, met: set[str], context: Context, *, has_header_row: bool
+) -> Bools:
     """A header that went unrecognised, and rows of totals."""
     ids, labels = _cells(table, "id"), _cells(table, "group")
     dropped = np.zeros(len(table), bool)
-    if not context.read_as["header"] and _is_header(ids, labels, met):
+    if has_header_row or (not context.read_as["header"] and _is_header(ids, labels, met)):
         dropped[0] = True
         context.leave_unused(table.place(0), "it is a header")
         context.warn(f"The people file's first row, {quoted(ids[0])}, was taken for a header.")
@@ -115,12 +142,12 @@ def _rows_of_no_one(table: Table, met: set[str], context: Context) -> Bools:
     return dropped
 
 
-def _is_header(ids: list[str], labels: list[str], met: set[str]) -> bool:
+def _is_header(ids: Sequence[str], labels: Sequence[str], met: set[str]) -> bool:
     """Whether the first row is a header: its ID met nobody, and its group has no other member."""
     if len(ids) <= 3 or not ids[0] or ids[0] in met or has_digit(ids[0]):
         return False
     loners = [label for label, size in Counter(labels).items() if size == 1]
-    return loners == labels[:1]
+    return loners == [labels[0]]
 
 
 def _unbadged(table: Table, ids: list[str], met: set[str], context: Context) -> dict[int, str]:

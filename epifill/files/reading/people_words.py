@@ -20,9 +20,13 @@ def _pattern(words: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W\d])(?:{either})(?![^\W\d])")
 
 
-YES = _set("1 true yes y t x oui o vrai ja j wahr waar si s sim vero verdadero tak kyllä да ✓ ✔ 是")
+YES = _set(
+    "1 true yes y t x oui o vrai ja j wahr waar si s sim vero verdadero tak kyllä да ✓ ✔ 是 "
+    "evet igen ano はい"
+)
 NO = _set(
-    "0 false no n f - na n/a nan non faux nein falsch nee onwaar não falso nej nei nie ei нет 否"
+    "0 false no n f - na n/a nan non faux nein falsch nee onwaar não falso nej nei nie ei нет 否 "
+    "hay\u0131r nem ne いいえ"
 ) | {""}
 SEXES = _set(
     "f m h w v male female man woman boy girl homme femme fille garçon masculin féminin männlich "

@@ -76,6 +76,8 @@ def _doubt_strangers(draft: Draft, both: str, *, is_clear: bool) -> None:
         f"they are two kinds of people, such as staff and patients, confirm with {draft.option()}. "
         "If one person has two IDs, write them alike; if other columns hold the people, say which."
     )
+    if any(draft.hint(draft.roles[role]) == "signal" for role in "ij"):
+        doubt += " If this is one badge's own log, add a column with its ID."
     if not is_named:
         rivals = [k for k in candidates_for_people(draft) if draft.kinds[k] is not Kind.CONSTANT]
         is_lone = draft.time is None and "w" not in draft.roles

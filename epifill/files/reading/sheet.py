@@ -155,6 +155,7 @@ class Sheet:
         numbers, rows, width = [], [], self.top.width
         for number, cells in self.dialect.rows(lines, first_line):
             if cells == self.top.written:  # files joined end to end repeat their header
+                self._skipped.add_repeated_header(number)
                 continue
             if len(cells) != width:
                 self._check_width(number, cells)

@@ -93,6 +93,9 @@ class SkippedLines:
                     self._doubt_comment(number)
         return found
 
+    def add_repeated_header(self, number: int) -> None:
+        self._lines["it repeats the header"].append(number)
+
     def report(self) -> None:
         for why, numbers in self._lines.items():
             named: list[object] = [*sorted(numbers)[:_MOST_NAMED_LINES]]
@@ -166,7 +169,9 @@ class _RowShape:
     def is_note(self, cells: list[str]) -> bool:
         """Whether a last line is too unlike the rows to be one that was cut short or mistyped."""
         first, filled = cells[0], sum(map(bool, cells))
-        if not self._rows or is_quantity(first) or first in self._ids:
+        # "Exported 16 May 2023" has the outline of a date with its weekday.
+        is_prose = first[:1].isalpha() and any(row[0][:1].isdigit() for row in self._rows[:1])
+        if not self._rows or (is_quantity(first) and not is_prose) or first in self._ids:
             return False
         others = [row for row in self._rows if row != cells]
         if any(first in row[:4] for row in others):

@@ -58,6 +58,8 @@ def note_overlapping_files(table: Table, times: Ints, context: Context) -> None:
             context.warn(
                 "The files cover the same times, and were laid over each other. If each is a day "
                 "whose times start again, add the day to the times."
+                + " If one is a copy of another, choose with `sheet`."
+                * bool({"sheets", "members"} & set(context.read_as))
             )
 
 

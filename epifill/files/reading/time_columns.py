@@ -3,7 +3,7 @@
 import numpy as np
 
 from epifill.base.errors import InputError
-from epifill.base.units import DAY
+from epifill.base.units import DAY, HOUR
 from epifill.files.reading import evidence
 from epifill.files.reading.column_kinds import NUMBERS, Kind
 from epifill.files.reading.draft import MANY_ROWS, SAY_WHICH, Draft
@@ -114,6 +114,8 @@ def _find_numeric_time(draft: Draft) -> None:
     elif len(numeric) == 1:
         is_last = numeric[0] > roles["j"] and not dates and "w" not in roles and not amounts
         roles["w" if is_last and _is_weight(draft, numeric[0]) else "t"] = numeric[0]
+        if numeric[0] < roles["j"]:
+            _doubt_leading_time(draft, numeric[0])
     elif numeric:
         roles["t"] = _likeliest_time(draft, numeric)
     elif not draft.sample.header and (text := draft.free(Kind.TEXT)):
@@ -141,6 +143,9 @@ def _likeliest_time(draft: Draft, numeric: list[int]) -> int:
     first, second = numeric[:2]
     if second == first + 1 and evidence.is_interval(columns[first], columns[second]):
         return first
+    lengths = columns[first].values - columns[second].values
+    if columns[second].timeliness and (lengths >= 0).all() and 0 < np.median(lengths) < HOUR:
+        return second  # the ends come before the starts
     unix = [k for k in numeric if np.median(columns[k].values) > evidence.UNIX_ERA]
     if len(unix) == 1:
         return unix[0]
@@ -176,6 +181,18 @@ def _is_weight(draft: Draft, k: int) -> bool:
         f"If that is wrong, set `type` to {other}."
     )
     return not rises
+
+
+def _doubt_leading_time(draft: Draft, k: int) -> None:
+    """`w i j` looks like `t i j`, but for its small counts and for listing each pair once."""
+    column = draft.columns[k]
+    are_counts = not column.timeliness and column.values.min() <= 1 and draft.hint(k) != "time"
+    is_open = not draft.context.options.type and draft.rows >= MANY_ROWS
+    if is_open and are_counts and len(set(draft.pairs)) == draft.rows:
+        draft.context.warn(
+            f"Column {draft.name(k)} was taken for the times, though no pair occurs twice. If it "
+            f"holds weights, give {draft.option({k: 'w'})}."
+        )
 
 
 def _find_day(draft: Draft) -> None:

@@ -12,6 +12,7 @@ from epifill.files.reading.length_columns import (
     lengths_until,
     rows_are_steps,
 )
+from epifill.files.reading.people_words import NO, YES, folded
 from epifill.files.reading.person_columns import are_groups, pairs_of_labels
 
 _WEAKEST_SIGNAL, _STRONGEST_SIGNAL = -130, -20  # dBm
@@ -55,15 +56,13 @@ def _doubt(draft: Draft, k: int) -> str | None:
     if kind in (Kind.CONSTANT, Kind.COUNTER) and hint != "duration":
         return None
     if "t" in draft.roles and draft.rows >= ENOUGH_ROWS and alternates(draft, k):
-        return (
-            "If it says when a contact begins and when it ends, write it as up and down, or as 1 "
-            f"and 0, and give {draft.option({k: 'state'})}."
-        )
-    if kind is Kind.FLAG and not (draft.time is not None and _restarts_the_times(draft, k)):
+        option = draft.option({k: "state"})
+        return f"If it says when a contact begins and when it ends, give {option}."
+    if (yes := _mark(draft, k)) and not (draft.time is not None and _restarts_the_times(draft, k)):
         if draft.describes_a_person(k):
             return None
-        yes = next(c for c in sorted(column.distinct) if c == "1" or c[0].lower() not in "0fn")
-        return f"If it says which rows are real contacts, give `keep={tested}={yes}`."
+        or_not = f"; if which are not, `keep={tested}!={yes}`" * (len(column.distinct) == 1)
+        return f"If it says which rows are real contacts, give `keep={tested}={yes}`{or_not}."
     if column.is_numbers and (hint == "signal" or _is_signal(column)):
         if draft.context.options.keep:
             return None
@@ -93,6 +92,19 @@ def _doubt(draft: Draft, k: int) -> str | None:
     if hint == "weight" and kind in NUMBERS and "w" not in draft.roles:
         return f"If it holds weights, of which 0 is no contact, give {draft.option({k: 'w'})}."
     return _doubt_of_number(draft, k) if kind in NUMBERS else None
+
+
+def _mark(draft: Draft, k: int) -> str | None:
+    """The yes of a column of yes and no, or of one in which only some rows are ticked."""
+    column = draft.columns[k]
+    if draft.kinds[k] is Kind.FLAG:
+        return next(c for c in sorted(column.distinct) if c == "1" or c[0].lower() not in "0fn")
+    if len(column.distinct) > 2 or column.distinct == {"N", "S"}:  # north and south
+        return None
+    yes = [cell for cell in column.distinct if folded(cell) in YES]
+    others = set(column.cells) - set(yes)
+    is_marked = len(yes) == 1 and others and all(not c or folded(c) in NO for c in others)
+    return yes[0] if is_marked else None
 
 
 def _names_people(draft: Draft, k: int) -> bool:
@@ -125,10 +137,16 @@ def _doubt_of_time(draft: Draft, k: int) -> str | None:
         day = draft.columns[draft.roles.get("date", draft.roles.get("day", time))]
         if evidence.is_function_of(column, day) and draft.kinds[time] is not Kind.DATE:
             return None
+        if draft.kinds[time] is Kind.MOMENT and draft.describes_a_person(k):
+            return None  # such as a date of birth
         if draft.kinds[time] is Kind.DATE:
             return f"If it is the last day of each contact, give {draft.option({k: 'end'})}."
         role = "date" if draft.kinds[k] is Kind.DATE else "day"
         return f"If it is the day of each contact, give {draft.option({k: role})}."
+    is_coarse = len(column.distinct) < len(draft.columns[time].distinct) / 10
+    is_settled = time in draft.named.get("t", []) and draft.hint(k) != "end"
+    if is_coarse and is_settled and draft.kinds[k] is draft.kinds[time] is Kind.MOMENT:
+        return None  # such as the time of an upload
     lengths = lengths_until(draft, k)
     if lengths is not None and lengths.any() and not draft.has_length:
         return f"If it is the end of each contact, give {draft.option({k: 'end'})}."
@@ -187,5 +205,15 @@ def _restarts_the_times(draft: Draft, k: int) -> bool:
         return False
     times = time.values if time.is_numbers else seconds_into_day(time)
     goes_back, changes = np.diff(times) < 0, cells[1:] != cells[:-1]
-    is_in_step = goes_back.any() and changes[goes_back].all() and goes_back[changes].mean() > 0.5
-    return bool(is_in_step and changes.mean() < 0.5 and not draft.describes_a_person(k))
+    if changes.mean() >= 0.5 or not goes_back.any() or draft.describes_a_person(k):
+        return False
+    if changes[goes_back].all():
+        return bool(goes_back[changes].mean() > 0.5)
+    # In rows sorted by person or by pair, the times also go back wherever those change.
+    same_i, same_j = (np.diff(np.unique(draft[r].cells, return_inverse=True)[1]) == 0 for r in "ij")
+    return any(
+        np.count_nonzero(goes_back & same) >= 3
+        and changes[goes_back & same].all()
+        and goes_back[changes & same].mean() > 0.25
+        for same in (same_i, same_i & same_j)
+    )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -112,7 +113,7 @@ def _labelled_twice(name: str, grid: Grid) -> _Matrix | None:
 
 
 def _are_rising(labels: list[str]) -> bool:
-    return bool((np.diff([number_in(label) for label in labels]) > 0).all())
+    return all(one < other for one, other in pairwise(map(number_in, labels)))
 
 
 def _loosely(label: str) -> str:

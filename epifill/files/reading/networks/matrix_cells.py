@@ -18,10 +18,11 @@ _MOST_LINES = 2**15  # a wider matrix would not fit the limit on a line
 _BYTES_TO_COUNT = 2**21
 _MOST_TITLES, _SPARE_LINES = 10, 200
 _NARROWEST_STACK = 6  # columns, from which several matrices in one text are recognised
-_NO_ROW = re.compile(r"[\s,;|]*$|sep=.$")
+_NO_ROW = re.compile(r"[\s,;|]*$|sep=.$|(```|~~~)\w*\s*$")
 _COMMENT = re.compile(r"[#%]+( |$)")
 _HOURS = re.compile(r"(?:1899-12-3\d )?(\d{1,4}):(\d\d):(\d\d)")
-_WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "nan", "null", "-", "\u2013", "."), np.nan) | {
+_WORDS = {
+    **dict.fromkeys(("", "na", "n/a", "#n/a", "nan", "null", "--", *"-\u2013\u2014.\\"), np.nan),
     **dict.fromkeys(("x", "true", "yes"), 1.0),
     **dict.fromkeys(("false", "no"), 0.0),
 }
