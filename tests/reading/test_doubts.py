@@ -175,3 +175,37 @@ def test_a_fence_around_a_matrix_is_no_person():
 def test_words_under_a_corner_that_is_a_number_do_not_crash():
     with pytest.raises(InputError):
         read("3,a,b,c,d\na,0,1,2,3\nb,1,0,3,4\nc,2,3,0,5\nd,3,4,5,0\n")
+
+
+def _clock(seconds):
+    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def test_a_day_written_once_holds_for_the_rows_below():
+    rows = [
+        (f"2023-05-{15 + t // 86_400}" if t % 86_400 == 32_400 else "", _clock(t), i, j)
+        for t, i, j in ROWS
+    ]
+    reading = read(table("date,time,a,b", rows))
+    assert timelines(reading.data) == timelines(read(table("t,i,j", ROWS)).data)
+    assert "day above" in reading.warnings[0]
+    rows[0] = ("", *rows[0][1:])
+    with pytest.raises(InputError, match="line 2"):
+        read(table("date,time,a,b", rows))
+
+
+def test_a_measurement_beside_dates_is_not_their_time():
+    rows = [
+        (f"2023-05-{15 + k % 5}", i, j, round(_RNG.uniform(15, 25), 1))
+        for k, (_, _, i, j) in enumerate(EPISODES)
+    ]
+    reading = read(table("Fecha,a,b,xyz", rows))
+    assert reading.read_as["columns"] == ["t", "i", "j", "_"]
+    assert any("no times of day" in warning for warning in reading.warnings)
+
+
+def test_a_people_file_may_list_each_group_in_a_column():
+    roster = read(table("t,i,j", ROWS), "Red,Year 2,Staff\nA,D,F\nB,E,G\nC,,\n").data.roster
+    assert dict(zip(roster.ids, roster.labels, strict=True)) == (
+        dict.fromkeys("ABC", "Red") | dict.fromkeys("DE", "Year 2") | dict.fromkeys("FG", "Staff")
+    )

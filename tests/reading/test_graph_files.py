@@ -209,3 +209,14 @@ def test_the_command_exports(tmp_path):
     result = CliRunner().invoke(cli, ["export", *files, "--to", str(tmp_path / "a.gexf")])
     graph = nx.read_gexf(tmp_path / "a.gexf")
     assert (result.exit_code, len(graph), graph.size(), graph.size("weight")) == (0, 12, 27, 3040)
+
+
+@pytest.mark.parametrize("graph", [nx.cycle_graph(30), nx.les_miserables_graph()])
+def test_the_default_edge_list_of_networkx(graph):
+    text = "\n".join(["# written by networkx", *nx.generate_edgelist(graph)])
+    assert weights(read(text).data) == {
+        frozenset((str(i), str(j))): weight
+        for i, j, weight in graph.edges(data="weight", default=1)
+    }
+    with pytest.raises(InputError, match=f"line {len(graph.edges) + 2}"):
+        read(text + "\na b {'weight'")

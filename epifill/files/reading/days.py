@@ -1,11 +1,15 @@
 """The day on which a time of day falls, where no date says so."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from epifill.base.arrays import Floats, Ints
+from epifill.base.errors import counted, quoted
 from epifill.base.units import DAY, HOUR
 from epifill.files.reading.context import Context
+from epifill.files.reading.rows_by_role import Table
 from epifill.files.reading.time_words import weekday_of
 
 _LONGEST_SILENCE_AT_MIDNIGHT = 6 * HOUR
@@ -66,3 +70,17 @@ def days_past_midnight(times: Floats, people: pl.Series, context: Context) -> In
         "is wrong, add a column with the date."
     )
     return days
+
+
+def with_days_carried_down(table: Table, role: str, context: Context) -> Table:
+    """People write a day once, above its rows; a spreadsheet's merged cells do the same."""
+    is_blank = table[role].fill_null("").str.strip_chars().is_in(["", '"', "\u3003"])
+    begins_a_file = table.rows["file"].ne_missing(table.rows["file"].shift())
+    if is_blank.sum() <= len(table) / 2 or (is_blank & begins_a_file).any():
+        return table
+    context.warn(
+        f"Column {quoted(table.names[role])} is empty in {counted(int(is_blank.sum()), 'row')}, which "
+        "were given the day above them."
+    )
+    days = pl.when(~is_blank).then(pl.col(role)).forward_fill().alias(role)
+    return replace(table, rows=table.rows.with_columns(days))

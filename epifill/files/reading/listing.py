@@ -13,6 +13,7 @@ from epifill.base.errors import InputError, counted, examples, quoted
 from epifill.contacts.roster import NO_GROUP
 from epifill.files.reading.cells import ERROR_CELL, has_digit
 from epifill.files.reading.context import Context, File
+from epifill.files.reading.group_lists import as_rows_of_people, group_lists_in
 from epifill.files.reading.group_names import respelt_groups
 from epifill.files.reading.ids import Coded, loosely, tidied
 from epifill.files.reading.numbers import BLANKS
@@ -72,6 +73,8 @@ def _table_of(
 
     def assign(sample: Sample) -> Roles:
         nonlocal has_header_row
+        if not context.options.people_columns and (lists := group_lists_in(sample, met)):
+            return lists
         if len(files) == 1 and not sample.header and _begins_with_names(sample, met):
             has_header_row = True
             header = tuple(cells[0] for cells in sample.columns)
@@ -79,7 +82,8 @@ def _table_of(
             context.read_as["header"] = list(header)
         return people_roles(sample, contacts, context) | {"_": 0}
 
-    return table_of(files, "people", assign, replace(context, known_ids=met)), has_header_row
+    table = table_of(files, "people", assign, replace(context, known_ids=met))
+    return as_rows_of_people(table, context), has_header_row
 
 
 def _begins_with_names(sample: Sample, met: set[str]) -> bool:

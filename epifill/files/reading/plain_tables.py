@@ -10,6 +10,7 @@ from epifill.files import backbone_file
 from epifill.files.reading.context import Context, File
 from epifill.files.reading.decoding import normalised
 from epifill.files.reading.members import PARQUET, Member
+from epifill.files.reading.networks.edge_lists import edge_list_in
 from epifill.files.reading.networks.graph_tables import tables_of_graph
 from epifill.files.reading.networks.matrices import matrix_in
 from epifill.files.reading.networks.matrix_market import matrix_market_in
@@ -46,6 +47,7 @@ def plain_table(member: Member, part: str, context: Context) -> Plain:
         content = normalised(name, content, context)
         if part == "contacts":
             network = matrix_market_in(name, content, context)
+            network = network or edge_list_in(name, content, context)
             if could_be_matrix and not network:
                 network = matrix_in(name, content, context)
     if network is None:

@@ -13,7 +13,12 @@ from epifill.files.reading.bad_rows import refuse_rows
 from epifill.files.reading.cells import MOMENT
 from epifill.files.reading.context import Context
 from epifill.files.reading.dates import Moments, moments_of
-from epifill.files.reading.days import days_of_weekdays, days_past_midnight, weekdays_in
+from epifill.files.reading.days import (
+    days_of_weekdays,
+    days_past_midnight,
+    weekdays_in,
+    with_days_carried_down,
+)
 from epifill.files.reading.lengths import TWO_PARTS, are_written_lengths, written_lengths
 from epifill.files.reading.numbers import numbers_in
 from epifill.files.reading.rows_by_role import Table
@@ -115,6 +120,7 @@ class TimeReader:
 
     def _midnights(self, table: Table, role: str, times: Floats) -> tuple[Floats, bool]:
         """The start of each row's day, and whether these are dates of the calendar."""
+        table = with_days_carried_down(table, role, self._context)
         if _are_moments(table, role):
             dates = moments_of(table, role, self._context)
             return dates.seconds if dates.has_zone else dates.seconds // DAY * DAY, True
