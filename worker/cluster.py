@@ -4,14 +4,17 @@ import logging
 import secrets
 import threading
 import time
+from collections import Counter
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 from celery import Celery, signals
 from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 from sqlalchemy.exc import SQLAlchemyError
 
+from epifill.base.version import full_version
 from epifill.store.chunks import Policy
 from epifill.store.database import Database
 from epifill.studies.planning.in_process import usable_cores
@@ -33,7 +36,8 @@ class Broker:
         )
         self.celery = Celery("epifill", broker=settings.broker_url, set_as_current=False)
         self.celery.conf.update(
-            task_default_queue=settings.queue,
+            # Each version has its own queue, so that no worker uses up a message it cannot act on.
+            task_default_queue=f"{settings.queue}:{full_version()}",
             task_serializer="json",
             accept_content=["json"],
             task_ignore_result=True,
@@ -58,16 +62,19 @@ class Broker:
             },
         )
 
-    def workers(self) -> int | None:
+    def workers(self) -> Counter[str] | None:
+        """How many there are of each version. Those of 0.1.0 announce only a "1"."""
         try:
-            return sum(1 for _ in self._redis.scan_iter(f"{self._roll}*", count=1000))
+            names = set(self._redis.scan_iter(f"{self._roll}*", count=1000))
+            said: Any = self._redis.mget(names) if names else []
         except RedisError:
             return None
+        return Counter("epifill-0.1.0" if one == b"1" else one.decode() for one in said if one)
 
     def keep_announcing(self, worker: str) -> None:
         while True:
             with suppress(RedisError):
-                self._redis.set(self._roll + worker, 1, ex=_ANNOUNCED_SECONDS)
+                self._redis.set(self._roll + worker, full_version(), ex=_ANNOUNCED_SECONDS)
             time.sleep(_ANNOUNCED_SECONDS / 3)
 
     def publish(self, chunk_ids: list[str]) -> None:

@@ -3,9 +3,11 @@
 import logging
 import queue
 import threading
+from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from epifill.base.version import full_version
 from epifill.studies.warm_up import warm_up
 from worker.executor import Executor, give_way_to_requests
 
@@ -24,8 +26,8 @@ class ThreadRunner:
         for chunk_id in chunk_ids:
             self._messages.put(chunk_id)
 
-    def workers(self) -> int | None:
-        return sum(thread.is_alive() for thread in self._threads[: self._size])
+    def workers(self) -> Counter[str] | None:
+        return Counter(full_version() for one in self._threads[: self._size] if one.is_alive())
 
     def start(self, executor: Executor) -> None:
         for number in range(self._size):

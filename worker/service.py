@@ -2,25 +2,28 @@
 
 import logging
 import threading
+import time
+from collections import Counter
 from contextlib import ExitStack
 from functools import partial
 
 from filelock import FileLock, Timeout
-from pydantic import ValidationError
+from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
 from epifill.base.arrays import Tree
-from epifill.base.errors import EpifillError, InputError, LimitError
+from epifill.base.errors import EpifillError, InputError, LimitError, counted
 from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
 from epifill.studies.planning.in_process import usable_cores
 from epifill.studies.planning.size import JobSize
-from epifill.studies.specs import JOB_SPEC, JobSpec, study_of
+from epifill.studies.specs import JobSpec, study_of
 from worker.cluster import Broker
 from worker.embedded import ThreadRunner
 from worker.executor import Executor
 from worker.settings import Settings
 from worker.sweeper import sweep, sweep_until
+from worker.upkeep import Upkeep
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +41,8 @@ class Service:
         policy = chunks.Policy(settings.lease_seconds, settings.max_attempts)
         self._executor = Executor(self.database, policy, self._carrier.publish)
         self.datasets = self._executor.datasets
-        self._running = ExitStack()
+        self._upkeep = Upkeep(settings, self._executor, lambda *job: self.rehearse(*job)[1])
+        self._running, self._swept_at = ExitStack(), time.monotonic()
 
     def start(self) -> None:
         with ExitStack() as started:
@@ -47,26 +51,35 @@ class Service:
                 started.callback(self._lock_data_dir().release)
             started.callback(self.database.close)
             self.database.migrate()
-            self._restart_jobs_of_older_versions()
             if isinstance(self._carrier, ThreadRunner):
                 # With the directory locked, no lease can belong to a living worker.
                 sweep(self._executor, everything=alone)
                 self._carrier.start(self._executor)
                 started.callback(self._carrier.stop)
             stopping = threading.Event()
-            sweeper = threading.Thread(target=sweep_until, args=[stopping, self._executor])
+            self._note_sweep()
+            sweeping = partial(sweep_until, stopping, self._executor, self._note_sweep)
+            sweeper = threading.Thread(target=sweeping)
             sweeper.daemon = True
             sweeper.start()
             started.callback(sweeper.join)
             started.callback(stopping.set)
+            self._upkeep.start()
+            started.callback(self._upkeep.stop)
             self._running = started.pop_all()
 
     def stop(self) -> None:
         self._running.close()
 
-    def workers(self) -> int | None:
-        """None if the broker cannot be asked."""
+    def workers(self) -> Counter[str] | None:
+        """How many there are of each version, or None if the broker cannot be asked."""
         return self._carrier.workers()
+
+    def seconds_since_sweep(self) -> float:
+        return time.monotonic() - self._swept_at
+
+    def erase_deleted(self) -> None:
+        self._upkeep.erase_deleted()
 
     def rehearse(self, spec: JobSpec, owner: str) -> tuple[JobSize, list[list[Tree]]]:
         """Refuse what is sure to fail or too large, cheapest check first, and plan the rest."""
@@ -80,28 +93,30 @@ class Service:
             raise InputError(str(error)) from None
 
     def submit(
-        self, spec: JobSpec, owner: str, idempotency_key: str | None, request_hash: str
+        self,
+        spec: JobSpec,
+        owner: str,
+        idempotency_key: str | None,
+        request_hash: str,
+        name: str | None = None,
     ) -> rows.AnyRow:
         if (repeated := self._repeat_of(owner, idempotency_key, request_hash)) is not None:
             return repeated
         _, stages = self.rehearse(spec, owner)
         try:
             with self.database.writing() as connection:
-                if jobs.count_active(connection) >= self.settings.max_active_jobs:
-                    raise QueueFull(
-                        f"{self.settings.max_active_jobs:,} jobs are waiting or running, which is "
-                        "the limit (EPIFILL_MAX_ACTIVE_JOBS). Try again later."
-                    )
+                self._require_room(connection, owner)
                 job = jobs.add(
                     connection,
                     owner=owner,
+                    name=name,
                     spec=spec.model_dump(mode="json"),
                     stages=stages,
                     idempotency_key=idempotency_key,
                     request_hash=request_hash,
                 )
                 offered = chunks.offer(connection, job.id, self._executor.policy)
-        except IntegrityError:
+        except (IntegrityError, QueueFull):  # its twin may have been stored meanwhile
             if (repeated := self._repeat_of(owner, idempotency_key, request_hash)) is None:
                 raise
             return repeated
@@ -109,32 +124,21 @@ class Service:
         self._executor.publish(offered)
         return job
 
-    def _restart_jobs_of_older_versions(self) -> None:
-        """Their chunks may mean something else now, and must not be merged with this version's.
+    def _require_room(self, connection: Connection, owner: str) -> None:
+        most = self.settings.max_active_jobs_per_owner
+        if most is not None and jobs.lock_and_count_active(connection, owner) >= most:
+            raise QueueFull(
+                f"You may have {counted(most, 'job')} waiting or running "
+                "(EPIFILL_MAX_ACTIVE_JOBS_PER_OWNER). Wait for one to end, or cancel one."
+            )
+        if jobs.count_active(connection) >= self.settings.max_active_jobs:
+            raise QueueFull(
+                f"{self.settings.max_active_jobs:,} jobs are waiting or running, which is "
+                "the limit (EPIFILL_MAX_ACTIVE_JOBS). Try again later."
+            )
 
-        Such a job is known by its spec, which lacks the fields that have been added since.
-        """
-        with self.database.reading() as connection:
-            unfinished = jobs.active(connection)
-        for job in unfinished:
-            try:
-                spec = JOB_SPEC.validate_python(job.spec)
-                if (current := spec.model_dump(mode="json")) == job.spec:
-                    continue
-                _, stages = self.rehearse(spec, job.owner)
-            except (InputError, ValidationError) as error:
-                with self.database.writing() as connection:
-                    jobs.end(connection, job.id, "failed", f"After an upgrade: {error}")
-                continue
-            with self.database.writing() as connection:
-                # Another server may have been quicker.
-                locked = jobs.lock_active(connection, job.id)
-                if locked is None or locked.spec != job.spec:
-                    continue
-                jobs.start_again(connection, job.id, current, stages)
-                offered = chunks.offer(connection, job.id, self._executor.policy)
-            log.info("job started again after an upgrade", extra={"job_id": job.id})
-            self._executor.publish(offered)
+    def _note_sweep(self) -> None:
+        self._swept_at = time.monotonic()
 
     def _repeat_of(
         self, owner: str, idempotency_key: str | None, request_hash: str

@@ -33,6 +33,8 @@ class Settings(BaseSettings, Limits, JobLimits):
     max_json_bytes: int = Field(4 * 2**20, ge=1)
     max_json_depth: int = Field(32, ge=8, le=200)
     max_active_jobs: int = Field(10_000, ge=1)
+    max_active_jobs_per_owner: int | None = Field(None, ge=1)
+    keep_results_days: float | None = Field(None, gt=0, allow_inf_nan=False)
     warm_up: bool = True
     lease_seconds: float = Field(30, gt=0)
     max_attempts: int = Field(4, ge=1)

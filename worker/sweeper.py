@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Callable
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -20,9 +21,10 @@ def sweep(executor: Executor, *, everything: bool = False) -> None:
         executor.publish(offered)
 
 
-def sweep_until(stopping: threading.Event, executor: Executor) -> None:
+def sweep_until(stopping: threading.Event, executor: Executor, swept: Callable[[], None]) -> None:
     while not stopping.wait(executor.policy.lease_seconds / 6):
         try:
             sweep(executor)
+            swept()
         except SQLAlchemyError as error:
             log.warning("the sweep is put off: %s", type(error).__name__)

@@ -92,7 +92,7 @@ def delete_dataset(dataset_id: str, service: TheService, owner: Owner) -> None:
         datasets.remove(connection, dataset_id, owner)
         jobs.fail_those_on(connection, dataset_id)
     service.datasets.forget(dataset_id)
-    service.database.erase_deleted()
+    service.erase_deleted()
 
 
 @router.get("/{dataset_id}/contacts", response_class=Table, responses=_ALSO_CSV)

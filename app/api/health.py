@@ -1,5 +1,6 @@
 """Routes for whoever watches the service."""
 
+from collections import Counter
 from typing import Literal, get_args
 
 from fastapi import APIRouter, Request, Response
@@ -10,9 +11,13 @@ from pydantic import BaseModel, Field
 import epifill
 from app.api.dependencies import Owner, TheService
 from app.api.problems import DATABASE_FAULTS
-from epifill.store import jobs
+from epifill.base.errors import listed
+from epifill.base.version import full_version
+from epifill.store import backlog, jobs
 
 router = APIRouter(tags=["operations"])
+
+_LATE_SWEEP_LEASES = 3
 
 
 class Health(BaseModel):
@@ -24,7 +29,14 @@ class Readiness(BaseModel):
     ready: bool
     database: Literal["up", "down"]
     broker: Literal["up", "down", "embedded"]
-    workers: int = Field(description="Threads if embedded, else Celery workers.")
+    workers: int = Field(description="Threads if embedded, else Celery workers of this version.")
+    version: str = Field(description="Of the server, with the libraries that decide the numbers.")
+    worker_versions: dict[str, int] = Field(description="How many workers run each version.")
+    oldest_waiting_chunk_seconds: float | None = Field(
+        description="The longest wait for a worker: 0 if none waits, null if the database is down."
+    )
+    last_sweep_seconds: float = Field(description="Since this server last swept for overdue work.")
+    problems: list[str] = Field(description="Why it is not ready.")
 
 
 @router.get("/health")
@@ -35,33 +47,60 @@ async def get_health() -> Health:
 
 @router.get("/ready", responses={503: {"model": Readiness, "description": "Jobs would not run."}})
 def get_readiness(service: TheService, response: Response) -> Readiness:
-    workers, has_database = service.workers(), True
+    workers, lease_seconds = service.workers(), service.settings.lease_seconds
+    problems, waiting = _lack_of_workers(workers), None
     try:
         with service.database.reading() as connection:
-            connection.exec_driver_sql("SELECT 1")
+            waiting = backlog.measure(connection, lease_seconds)
     except DATABASE_FAULTS:
-        has_database = False
-    if not (has_database and workers):
+        problems.append("The database is not answering.")
+    if waiting and waiting.is_stuck:
+        problems.append(f"A chunk has waited {waiting.oldest_wait_seconds:,.0f} s, and none runs.")
+    if (unswept := service.seconds_since_sweep()) > _LATE_SWEEP_LEASES * lease_seconds:
+        problems.append(f"Overdue work has not been swept for {unswept:,.0f} s.")
+    if problems:
         response.status_code, response.headers["Retry-After"] = 503, "5"
     return Readiness(
-        ready=has_database and bool(workers),
-        database="up" if has_database else "down",
+        ready=not problems,
+        database="up" if waiting else "down",
         broker="embedded"
         if not service.settings.broker_url
         else "down"
         if workers is None
         else "up",
-        workers=workers or 0,
+        workers=workers[full_version()] if workers else 0,
+        version=full_version(),
+        worker_versions=workers or {},
+        oldest_waiting_chunk_seconds=round(waiting.oldest_wait_seconds, 3) if waiting else None,
+        last_sweep_seconds=round(unswept, 3),
+        problems=problems,
     )
+
+
+def _lack_of_workers(workers: Counter[str] | None) -> list[str]:
+    if workers is None:
+        return ["The broker is not answering."]
+    if not workers:
+        return ["No worker is running."]
+    if not workers[full_version()]:
+        return [f"No worker runs {full_version()}, as the server does; they run {listed(workers)}."]
+    return []
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(request: Request, service: TheService, _: Owner) -> PlainTextResponse:
     """For Prometheus. Any valid key may read them."""
-    metrics = request.app.state.metrics
+    metrics, workers = request.app.state.metrics, service.workers() or Counter()
     with service.database.reading() as connection:
         counts = jobs.count_by_status(connection)
+        waiting = backlog.measure(connection, service.settings.lease_seconds)
     for status in get_args(jobs.Status):
         metrics.jobs.labels(status).set(counts.get(status, 0))
-    metrics.workers.set(service.workers() or 0)
+    metrics.workers.set(workers[full_version()])
+    metrics.worker_versions.clear()
+    for version, count in workers.items():
+        metrics.worker_versions.labels(version).set(count)
+    metrics.oldest_wait.set(waiting.oldest_wait_seconds)
+    metrics.stuck.set(waiting.is_stuck)
+    metrics.last_sweep.set(service.seconds_since_sweep())
     return PlainTextResponse(generate_latest(metrics.registry))

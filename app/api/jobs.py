@@ -15,10 +15,13 @@ from app.api.dependencies import Limit, Offset, Owner, TheService
 from app.api.examples import JOB_EXAMPLES
 from app.api.models import DryRun, Job, Page
 from app.api.problems import Stopping
+from epifill.base.errors import printable
 from epifill.store import jobs
 from epifill.studies.specs import JobSpec
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
+
+_NAME = "A label to know the job by. It has no effect on the result."
 
 
 @router.post("", status_code=202, response_model=Job, responses={200: {"model": DryRun}})
@@ -29,6 +32,7 @@ async def submit_job(
     request: Request,
     response: Response,
     dry_run: Annotated[bool, Query(description="Only check the spec, and give its size.")] = False,
+    name: Annotated[str | None, Query(max_length=200, description=_NAME)] = None,
     idempotency_key: Annotated[str | None, Header(max_length=200, pattern="^[ -~]+$")] = None,
 ) -> Job | Response:
     """Sent again with the same `Idempotency-Key`, a request returns its first job."""
@@ -38,7 +42,8 @@ async def submit_job(
         return JSONResponse(DryRun(spec=spec.model_dump(mode="json"), size=size).model_dump())
     given = json.dumps(spec.model_dump(mode="json", exclude_unset=True), sort_keys=True)
     digest = hashlib.sha256(given.encode()).hexdigest()
-    row = await run_sync(service.submit, spec, owner, idempotency_key, digest, limiter=turn)
+    label = printable(" ".join((name or "").split()))[:200] or None
+    row = await run_sync(service.submit, spec, owner, idempotency_key, digest, label, limiter=turn)
     response.headers["Location"] = f"{router.prefix}/{row.id}"
     return Job.of(row)
 
@@ -91,6 +96,7 @@ def delete_job(job_id: str, service: TheService, owner: Owner) -> None:
     """Stops the job and removes its result. A dataset that it made stays."""
     with service.database.writing() as connection:
         jobs.remove(connection, job_id, owner)
+    service.erase_deleted()
 
 
 def _job(job_id: str, service: TheService, owner: Owner) -> Job:

@@ -28,6 +28,16 @@ class Metrics:
         self.seconds = Histogram("epifill_request_seconds", "Their time.", ["route"], registry=own)
         self.jobs = Gauge("epifill_jobs", "Stored jobs.", ["status"], registry=own)
         self.workers = Gauge("epifill_workers", "Threads or Celery workers alive.", registry=own)
+        self.worker_versions = Gauge(
+            "epifill_workers_by_version", "Workers of any version.", ["version"], registry=own
+        )
+        self.oldest_wait = Gauge(
+            "epifill_oldest_waiting_chunk_seconds", "Its wait for a worker.", registry=own
+        )
+        self.last_sweep = Gauge(
+            "epifill_last_sweep_seconds", "Since this server last swept.", registry=own
+        )
+        self.stuck = Gauge("epifill_stuck", "1 if chunks wait and none runs.", registry=own)
 
 
 class Watching:

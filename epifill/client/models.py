@@ -20,6 +20,7 @@ class DatasetInfo(Summary):
 
 class JobInfo(BaseModel):
     id: str = Field(description="What routes and specs know it by.")
+    name: str | None = Field(default=None, description="As given at the submission, if at all.")
     kind: str = Field(description="Such as `estimate`.")
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     progress: float = Field(ge=0, le=1)

@@ -8,7 +8,7 @@ are kept busy. Functions return the IDs of the chunks to publish once the transa
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, func, select, update
+from sqlalchemy import ColumnElement, Connection, and_, case, func, select, update
 
 from epifill.base.arrays import Tree
 from epifill.store import jobs
@@ -70,9 +70,9 @@ def claim(connection: Connection, chunk_id: str, policy: Policy) -> tuple[Lease 
     ).first()
     if chunk is None:
         return None, []
-    if job.status == "queued":
-        started = update(job_table).values(status="running", started_at=now())
-        connection.execute(started.where(job_table.c.id == job_id))
+    started = {"status": "running", "started_at": now()} if job.status == "queued" else {}
+    claimed = update(job_table).values(claimed_at=now(), **started)
+    connection.execute(claimed.where(job_table.c.id == job_id))
     lease = Lease(job_id, int(number), chunk.attempts, chunk.needs, chunk.work, job.spec, job.owner)
     return lease, offer(connection, job_id, policy)
 
@@ -153,7 +153,9 @@ def _put_on_offer(
 ) -> list[str]:
     if numbers:
         chosen = update(chunks).where(chunks.c.job_id == job_id, chunks.c.number.in_(numbers))
-        connection.execute(chosen.values(state="offered", due_at=now() + policy.lease_seconds))
+        since = case((chunks.c.state == "offered", chunks.c.offered_at), else_=now())
+        due = now() + policy.lease_seconds
+        connection.execute(chosen.values(state="offered", offered_at=since, due_at=due))
     return [f"{job_id}.{number}" for number in numbers]
 
 

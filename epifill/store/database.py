@@ -20,6 +20,7 @@ from epifill.base.errors import EpifillError
 _MIGRATION_LOCK = 0x65706966
 _SQLITE_BUSY_SECONDS = 60
 _CONNECT_SECONDS = 5
+_ERASING_MILLISECONDS = 500
 _KEPT_CONNECTIONS, _EXTRA_CONNECTIONS = 8, 16
 
 
@@ -77,11 +78,18 @@ class Database:
                     f"The database was written by a newer epifill ({error}); upgrade this one."
                 ) from error
 
-    def erase_deleted(self) -> None:
-        """Empty SQLite's write-ahead log, which still holds copies of deleted data."""
-        if self.is_sqlite:
-            with self._writer, self.reading() as connection:
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+    def erase_deleted(self) -> bool:
+        """Empty SQLite's write-ahead log, which holds copies of deleted data, unless it is read."""
+        if not self.is_sqlite:
+            return True
+        with self._writer, self.reading() as connection:
+            run = connection.exec_driver_sql
+            usual = run("PRAGMA busy_timeout").scalar_one()
+            run(f"PRAGMA busy_timeout = {_ERASING_MILLISECONDS}")  # all writers wait meanwhile
+            try:
+                return not run("PRAGMA wal_checkpoint(TRUNCATE)").one().busy
+            finally:
+                run(f"PRAGMA busy_timeout = {usual}")
 
     def close(self) -> None:
         self.engine.dispose()

@@ -4,11 +4,12 @@ import zlib
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, or_, select, update
 
 from epifill.base.arrays import Tree
+from epifill.base.version import full_version
 from epifill.store import rows
-from epifill.store.tables import chunks, jobs, now, results
+from epifill.store.tables import chunks, first_release_chunks, jobs, now, results
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ACTIVE = ("queued", "running")
@@ -23,6 +24,7 @@ def add(
     stages: list[list[Tree]],
     idempotency_key: str | None,
     request_hash: str,
+    name: str | None = None,
 ) -> rows.AnyRow:
     """Store a job with its chunks, and one more chunk that merges them."""
     job_id = rows.new_id()
@@ -30,6 +32,8 @@ def add(
     job = insert(jobs).values(
         id=job_id,
         owner=owner,
+        name=name,
+        version=full_version(),
         dataset_id=spec["dataset"],
         spec=spec,
         status="queued",
@@ -50,7 +54,7 @@ def start_again(
 ) -> None:
     """Drop all that an active job has done, and give it a new plan."""
     planned = _numbered(stages)
-    connection.execute(delete(chunks).where(chunks.c.job_id == job_id))
+    drop_chunks(connection, job_id)
     fresh = update(jobs).values(spec=spec, chunks=len(planned), chunks_done=0, progress=0)
     connection.execute(fresh.where(jobs.c.id == job_id))
     connection.execute(insert(chunks).values(job_id=job_id, state="waiting", attempts=0), planned)
@@ -65,9 +69,24 @@ def _numbered(stages: list[list[Tree]]) -> list[dict[str, Any]]:
     return planned
 
 
-def active(connection: Connection) -> list[rows.AnyRow]:
-    query = select(jobs).where(jobs.c.status.in_(ACTIVE)).order_by(jobs.c.created_at)
-    return list(connection.execute(query))
+def of_other_versions(connection: Connection, unswept_seconds: float | None) -> list[rows.AnyRow]:
+    """Active ones: all of 0.1.0, and of the rest those with a chunk overdue by so long."""
+    is_left = jobs.c.version != full_version()
+    if unswept_seconds is not None:
+        overdue = select(chunks.c.job_id).where(chunks.c.due_at < now() - unswept_seconds)
+        is_left &= jobs.c.id.in_(overdue)
+    query = select(jobs).where(jobs.c.status.in_(ACTIVE), or_(jobs.c.version.is_(None), is_left))
+    return list(connection.execute(query.order_by(jobs.c.created_at)))
+
+
+def take_over(connection: Connection, job: rows.AnyRow) -> bool:
+    """Lock a job and make it this version's, unless it has ended or another server was quicker."""
+    unchanged = jobs.c.status.in_(ACTIVE), jobs.c.version.is_not_distinct_from(job.version)
+    free = select(jobs.c.id).where(jobs.c.id == job.id, *unchanged)
+    if connection.scalar(free.with_for_update(key_share=True, skip_locked=True)) is None:
+        return False
+    connection.execute(update(jobs).where(jobs.c.id == job.id).values(version=full_version()))
+    return True
 
 
 def get(connection: Connection, job_id: str, owner: str) -> rows.AnyRow:
@@ -89,6 +108,14 @@ def count_active(connection: Connection) -> int:
     return connection.scalar(select(func.count()).where(jobs.c.status.in_(ACTIVE))) or 0
 
 
+def lock_and_count_active(connection: Connection, owner: str) -> int:
+    """The owner's other submissions wait for this transaction, so none slips past the count."""
+    if connection.dialect.name == "postgresql":  # SQLite has a single writer anyway
+        connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(owner.encode()))))
+    query = select(func.count()).where(jobs.c.owner == owner, jobs.c.status.in_(ACTIVE))
+    return connection.scalar(query) or 0
+
+
 def page(
     connection: Connection, owner: str, *, status: Status | None, limit: int, offset: int
 ) -> tuple[list[rows.AnyRow], int]:
@@ -97,11 +124,12 @@ def page(
 
 
 def lock_active(connection: Connection, job_id: str) -> rows.AnyRow | None:
-    """Lock a job and return it, or None if it has ended.
+    """Lock a job and return it, or None if it has ended or is for another version to run.
 
     Whatever changes a job's chunks takes this lock first, so that nothing can deadlock.
     """
     query = select(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
+    query = query.where(jobs.c.version == full_version())
     return connection.execute(query.with_for_update(key_share=True)).first()
 
 
@@ -110,7 +138,24 @@ def end(connection: Connection, job_id: str, status: Status, error: str | None =
     printable = error and error.replace("\0", "")  # PostgreSQL cannot store a NUL
     active = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
     connection.execute(active.values(status=status, error=printable, finished_at=now()))
-    connection.execute(delete(chunks).where(chunks.c.job_id == job_id))
+    drop_chunks(connection, job_id)
+
+
+def drop_chunks(connection: Connection, job_id: str) -> None:
+    for table in (chunks, first_release_chunks):
+        connection.execute(delete(table).where(table.c.job_id == job_id))
+
+
+def ended_with_chunks(connection: Connection) -> list[str]:
+    """Jobs that a server of 0.1.0 has ended, which cannot drop a later version's chunks."""
+    in_hand = select(chunks.c.job_id).where(chunks.c.due_at.is_not(None))
+    query = select(jobs.c.id).where(jobs.c.id.in_(in_hand), jobs.c.status.not_in(ACTIVE))
+    return list(connection.scalars(query))
+
+
+def ended_before(connection: Connection, seconds_ago: float, limit: int) -> list[str]:
+    query = select(jobs.c.id).where(jobs.c.finished_at < now() - seconds_ago)
+    return list(connection.scalars(query.order_by(jobs.c.finished_at).limit(limit)))
 
 
 def fail_those_on(connection: Connection, dataset_id: str) -> None:
@@ -138,4 +183,8 @@ def result_json(connection: Connection, job_id: str) -> bytes:
 
 def remove(connection: Connection, job_id: str, owner: str) -> None:
     get(connection, job_id, owner)
-    connection.execute(delete(jobs).where(jobs.c.id == job_id))
+    remove_all(connection, [job_id])
+
+
+def remove_all(connection: Connection, job_ids: list[str]) -> None:
+    connection.execute(delete(jobs).where(jobs.c.id.in_(job_ids)))

@@ -67,9 +67,14 @@ jobs = Table(
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
     Column("finished_at", Double),
+    Column("name", Text),
+    Column("version", Text),  # the only one that may run its chunks; null if 0.1.0 stored it
+    Column("claimed_at", Double),  # when a worker last took one of its chunks
     UniqueConstraint("owner", "idempotency_key", name="one_job_a_key"),
     Index("jobs_by_age", "owner", "created_at"),
     Index("jobs_by_status", "status"),
+    Index("jobs_by_last_claim", "claimed_at"),
+    Index("jobs_by_end", "finished_at"),
 )
 
 results = Table(
@@ -80,12 +85,29 @@ results = Table(
 )
 
 chunks = Table(
-    "chunks",
+    "job_chunks",
     metadata,
     Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     Column("number", Integer, primary_key=True),
     Column("needs", Integer, nullable=False),  # it waits for this many chunks to be done
     Column("work", JSON(none_as_null=True)),  # null for the last chunk, which merges the rest
+    Column("state", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("offered_at", Double),  # since when it has waited for a worker
+    Column("due_at", Double),
+    Column("output", LargeBinary),
+    Index("job_chunks_by_state", "job_id", "state", "number"),
+    Index("job_chunks_by_due_time", "due_at"),
+)
+
+# Version 0.1.0 runs any chunk that it finds here, whoever planned it. So rows are only deleted.
+first_release_chunks = Table(
+    "chunks",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("needs", Integer, nullable=False),
+    Column("work", JSON),
     Column("state", Text, nullable=False),
     Column("attempts", Integer, nullable=False),
     Column("due_at", Double),

@@ -3,13 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import ClassVar, Generic, TypeVar
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
 from epifill.base.units import HOUR
-from epifill.base.version import VERSION
+from epifill.base.version import versions
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
 from epifill.epidemics.cost import completion
@@ -68,12 +67,11 @@ class Study(ABC, Generic[S]):
         """Merge every chunk's output, given in the order of the plan."""
 
     def provenance(self) -> Provenance:
-        libraries = {name: version(name) for name in ("numpy", "numba", "scipy")}
         return Provenance(
             spec=self.spec.model_dump(mode="json"),
             dataset_hash=content_hash(self.data),
             other_datasets={
                 name: content_hash(d) for name, d in sorted(self.aids.datasets.items())
             },
-            versions={"epifill": VERSION, **libraries},
+            versions=versions(),
         )
