@@ -4,6 +4,7 @@ import numpy as np
 
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import kernel
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.links import Links, pairs_among
 from epifill.contacts.roster import Roster
 
@@ -25,7 +26,9 @@ def adjacency(links: Links, people: int) -> tuple[Ints, Ints]:
 def triangles_and_triples(links: Links, people: int) -> tuple[Ints, Ints]:
     """For each person: the linked pairs of their neighbours, and all such pairs."""
     degrees = links.degrees(people)
-    return _triangles(*adjacency(links, people)), degrees * (degrees - 1) // 2
+    triangles = _triangles(*adjacency(links, people))
+    poll()
+    return triangles, degrees * (degrees - 1) // 2
 
 
 def transitivity(links: Links, people: int) -> float:
@@ -78,6 +81,8 @@ def _triangles(neighbours: Ints, offsets: Ints) -> Ints:
     people = len(offsets) - 1
     triangles, friend_of = np.zeros(people, np.int64), np.full(people, -1, np.int32)
     for person in range(people):
+        if is_stopped():
+            break
         own = neighbours[offsets[person] : offsets[person + 1]]
         for neighbour in own:
             friend_of[neighbour] = person

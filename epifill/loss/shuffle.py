@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from epifill.base.stopping import poll
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.episodes import EpisodeTable
 from epifill.contacts.links import Links, pairs_among
@@ -68,6 +69,7 @@ def _rewired(data: Contacts, rng: Generator) -> Links:
     order = np.argsort(cells.keys, kind="stable")
     ones, others = np.empty((2, len(cells)), np.int64)
     for links in np.split(order, np.flatnonzero(np.diff(cells.keys[order])) + 1):
+        poll()
         a, b = cells.first[links[0]], cells.second[links[0]]
         pairs = pairs_among(sizes[a]) if a == b else sizes[a] * sizes[b]
         hop, one = np.divmod(rng.choice(pairs, len(links), replace=False), sizes[a])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import Field
 
 from epifill.base.arrays import Tree
+from epifill.base.stopping import poll
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population, with_population
 from epifill.epidemics.checks import check
@@ -143,6 +144,7 @@ class CorrectingStudy(SeriesStudy[S]):
 
     def _corrections(self) -> Iterator[Correction]:
         for number, population in enumerate(self.populations() or [None]):
+            poll()
             aids = replace(self.aids, learned=self._learned.get(number))
             yield Correction(
                 f"corrected/{number}", self.spec, self.points_run, self.data, population, aids

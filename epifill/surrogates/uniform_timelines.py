@@ -5,6 +5,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, exponential, stream_from, uniform
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.timelines import Timelines
 
 # For a timeline that fills more than one step in this many, a pass over all steps is used.
@@ -14,13 +15,17 @@ _DENSE_ONE_IN = 8
 def scatter(weights: Ints, length: int, rng: np.random.Generator) -> Timelines:
     """For each weight, a timeline of that many distinct steps out of `length`, at most all."""
     offsets = offsets_of(np.minimum(weights, length))
-    return Timelines(offsets, _scatter(offsets, length, stream_from(rng)))
+    steps = _scatter(offsets, length, stream_from(rng))
+    poll()
+    return Timelines(offsets, steps)
 
 
 @kernel
 def _scatter(offsets: Ints, length: int, rng: Stream) -> Ints:
     steps = np.empty(offsets[-1], np.int32)
     for link in range(len(offsets) - 1):
+        if is_stopped():
+            break
         chosen = steps[offsets[link] : offsets[link + 1]]
         if _DENSE_ONE_IN * len(chosen) > length:
             _select(chosen, length, rng)

@@ -11,6 +11,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import pick, start_run, uniform
+from epifill.base.stopping import poll_every
 from epifill.epidemics.kernels.contacts_by_person import Index
 from epifill.epidemics.kernels.details import Details, add_details
 from epifill.epidemics.kernels.infection_queue import pop
@@ -55,6 +56,7 @@ def run_staged(
 ) -> None:
     run, scratch = state.run[0], state.scratch
     for number in range(runs[0], runs[1]):
+        poll_every(16, number)
         start_run(scratch.rng, key, number)
         start = draw_start(disease, scratch.rng)
         run["limit"] = min(start + disease.horizon, np.inf if disease.loop else index.length)
@@ -81,6 +83,7 @@ def _outbreak(
     introduction = _introduction(people, start, window, state)
     while True:
         while spread < run["size"]:
+            poll_every(1024, spread)
             _spread(index, disease, people, spread, state)
             spread += 1
             if spread == disease.first_cases:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, exponential, pick, start_run
+from epifill.base.stopping import poll
 from epifill.epidemics.kernels.contacts_by_time import Meetings
 from epifill.epidemics.kernels.details import Details, Log, add_details, empty_log
 from epifill.epidemics.kernels.lane_countdowns import (
@@ -29,6 +30,7 @@ from epifill.epidemics.kernels.sir_event_driven import Counts
 
 _ONE, _NONE = np.uint64(1), np.uint64(0)
 _NEVER = 2.0**62  # more misses than any record has contacts
+_CONTACTS_A_POLL = 2**16
 
 LANE = np.dtype([("start", np.float64), ("size", np.int64), ("offspring", np.int64)])
 # Bit k of each is for lane k. `fresh` and `claimed` are infected in this step, by anyone and by a
@@ -71,6 +73,7 @@ def run_in_lanes(
     details: Details,
 ) -> None:
     for first_run in range(runs[0], runs[1], LANES):
+        poll()
         used = min(LANES, runs[1] - first_run)
         for person in state.people:
             person["susceptible"], person["spreading"] = ~_NONE, _NONE
@@ -123,6 +126,8 @@ def _pass_over(meetings: Meetings, disease: Disease, state: Lanes) -> None:
             person["spreading"] |= person["fresh"]
             person["fresh"] = person["claimed"] = _NONE
         position += opening["step_size"]
+        if position % _CONTACTS_A_POLL < opening["step_size"]:
+            poll()
 
 
 @inlined

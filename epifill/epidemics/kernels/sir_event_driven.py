@@ -8,6 +8,7 @@ from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, pick, start_run
 from epifill.base.instructions import prefetch
+from epifill.base.stopping import poll_every
 from epifill.epidemics.kernels.contacts_by_person import Index, prefetch_buckets
 from epifill.epidemics.kernels.details import Details, Log, add_details, empty_log
 from epifill.epidemics.kernels.infection_queue import Queue, empty_queue, pop, schedule
@@ -53,6 +54,7 @@ def run_outbreaks(
 ) -> None:
     queue, log = scratch.queue, scratch.log
     for run in range(runs[0], runs[1]):
+        poll_every(16, run)
         start_run(scratch.rng, key, run)
         start = draw_start(disease, scratch.rng)
         size = _outbreak(index, disease, pool, start, scratch)
@@ -77,6 +79,7 @@ def _outbreak(index: Index, disease: Disease, pool: Ints, start: float, scratch:
             schedule(queue, person, start)
     size = 0
     while queue.size[0]:
+        poll_every(1024, size)
         case = pop(queue)
         # In a large population each case waits on memory; these are likely to come next.
         prefetch_buckets(index, queue.people[1])

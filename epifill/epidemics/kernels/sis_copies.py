@@ -12,6 +12,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, below, exponential, key_for, pick, start_run, uniform
+from epifill.base.stopping import poll, poll_every
 from epifill.epidemics.kernels.contacts_by_person import Index, position_after, position_before
 from epifill.epidemics.kernels.infection_queue import Queue, empty_queue, pop, schedule
 from epifill.epidemics.kernels.parameters import Disease, draw_start
@@ -181,6 +182,7 @@ def _advance(index: Index, disease: Disease, copies: Copies, steps: float) -> No
     """Take every copy `steps` further, and replace those that died out."""
     progress = copies.progress[0]
     progress["now"] += steps
+    poll()
     alive = 0
     for copy in range(progress["copies"]):
         _advance_one(index, disease, copies, copy)
@@ -208,6 +210,7 @@ def _advance_one(index: Index, disease: Disease, copies: Copies, copy: int) -> N
         _queue_if_due(queue, case, now)
     events = size
     while queue.size[0]:
+        poll_every(1024, events)
         source = by_person[pop(queue)]
         queue.infected_at[source["person"]] = np.inf
         time, target = source["time"], by_person[source["partner"]]

@@ -10,6 +10,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints, unshared_zeros
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import Stream, pick, start_run, uniform
+from epifill.base.stopping import poll
 from epifill.epidemics.kernels.contacts_by_time import (
     BATCH,
     Attempts,
@@ -144,13 +145,16 @@ def advance(meetings: Meetings, disease: Disease, chain: Chain, steps: float) ->
     """Go on for `steps`, and return the number ill then. If it dies out, a first case returns."""
     progress = chain.progress[0]
     progress["now"] += steps
+    poll()
     while True:
         if progress["next"] == BATCH:
+            poll()
             draw_attempts(meetings, disease, chain.attempts, chain.rng)
             progress["next"] = 0
         attempt = chain.attempts.batch[np.uint64(progress["next"])]
         time = attempt["time"]
         while progress["last_recovery"] < time and progress["last_recovery"] <= progress["now"]:
+            poll()
             _infect(disease, chain, progress["first_case"], progress["last_recovery"])
             progress["restarts"] += 1
         if time > progress["now"]:

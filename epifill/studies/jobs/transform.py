@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError
 from epifill.base.spec import Spec, in_any_case
+from epifill.base.stopping import poll
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.knowledge import LOCATIONS, dropped_by
 from epifill.contacts.population import Population, with_population
@@ -140,6 +141,7 @@ class Transformation(Study[TransformSpec]):
         return Finished(result, data)
 
     def _apply(self, number: int, step: Step, data: Dataset) -> tuple[Dataset, list[str]]:
+        poll()
         seed = self.seed.at("step", number)
         if not isinstance(step, Reconstruct):
             _check(step, data)

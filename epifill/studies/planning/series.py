@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from epifill.base.arrays import Tree
 from epifill.base.seeds import Seed
+from epifill.base.stopping import polled
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.basic_r0 import DRAWS, DRAWS_ON_ONE_OF_MANY, Fit, shared_beta
 from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
@@ -109,10 +110,10 @@ class Series:
 
     def calibrate(self, block: Tree) -> Tree:
         fits = []
-        for batch in range(*block["networks"]):
+        for batch in polled(range(*block["networks"])):
             if (data := self.draw(batch)[0]) is not None:
                 simulator = Simulator(data, draws=self.draws)
-                for k in range(*block["points"]):
+                for k in polled(range(*block["points"])):
                     point = self.points[k]
                     fits.append([k, *simulator.exposures(point).fit(point.r0 or 0)])
         return {"calibrate": self.name, "fits": fits}
@@ -131,7 +132,7 @@ class Series:
     def run(self, block: Tree, seed: Seed) -> Tree:
         tallies, reports = defaultdict(list), []
         share, extra = divmod(self.runs, self.networks)
-        for batch in range(*block["networks"]):
+        for batch in polled(range(*block["networks"])):
             data, report = self.draw(batch)
             if block["points"][0] == block["runs"][0] == 0:
                 if self.describe and data is not None:
@@ -141,7 +142,7 @@ class Series:
                 continue
             runs = range(block["runs"][0], min(block["runs"][1], share + (batch < extra)))
             simulator = Simulator(data, share * len(self.points), self.draws)
-            for k in range(*block["points"]):
+            for k in polled(range(*block["points"])):
                 point = simulator.calibrated(self.points[k])
                 # Points share their streams, so a sweep is smooth and equals its single points.
                 tallies[k].append(tally := simulator.run(point, seed.at(batch), runs, batch))
@@ -162,12 +163,12 @@ class Collected:
         self.reports: dict[str, list[Tree]] = defaultdict(list)
         for output in (output for output in outputs if "series" in output):
             self.reports[output["series"]] += output["reports"]
-            for entry in output["tallies"]:
+            for entry in polled(output["tallies"]):
                 tallies = parts[output["series"], entry["point"]]
                 tallies.append(Tally(entry["people"], entry["tables"]))
                 if len(tallies) > 64:
                     tallies[:] = [Tally.total(tallies)]
-        self.tallies = {key: Tally.total(tallies) for key, tallies in parts.items()}
+        self.tallies = {key: Tally.total(tallies) for key, tallies in polled(parts.items())}
 
 
 def _cut(count: int, most: float) -> Iterator[list[int]]:

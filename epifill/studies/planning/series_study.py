@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import listed
+from epifill.base.stopping import polled
 from epifill.base.units import HOUR
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.epidemics.calendar_warnings import calendar_warnings
@@ -75,7 +76,7 @@ class SeriesStudy(Study[S]):
 
     def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
         name = work.get("calibrate") or work["series"]
-        series = next(one for one in self.series() if one.name == name)
+        series = next(one for one in polled(self.series()) if one.name == name)
         if "calibrate" in work:
             return series.calibrate(work)
         return series.with_shared_betas(work, earlier).run(work, self.seed.at("runs", name))

@@ -2,6 +2,7 @@
 
 from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
+from epifill.base.stopping import poll
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.cost import seconds_to_prepare
 from epifill.surrogates.base import Builder
@@ -13,6 +14,7 @@ _QUICK_SECONDS = 0.05
 def draw_surrogate(builder: Builder, seed: Seed) -> Dataset:
     """Some draws fail by bad luck alone, and that should not cost a user their job."""
     for attempt in range(_TRIES - 1):
+        poll()
         try:
             return builder.build(seed.at(attempt).generator())
         except ReconstructionError:

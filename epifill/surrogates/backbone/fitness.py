@@ -12,6 +12,7 @@ from scipy.stats import binom
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import kernel
 from epifill.base.errors import LimitError, ReconstructionError
+from epifill.base.stopping import poll
 from epifill.contacts.links import Links
 
 TOLERANCE = 1e-8
@@ -59,6 +60,7 @@ def fit(links: Links, weights: Ints | Floats, group: Ints, steps: int) -> Fitnes
     model = Fitness(start * min(1, _LARGEST_FIRST_ACTIVITY / start.max()), float(between.any()))
     previous, residual = model, np.inf
     for _ in range(_MOST_ROUNDS):
+        poll()
         sums, across, largest = _pair_sums(
             model.activities[active], group[active].astype(np.int64), model.mixing
         )
@@ -118,6 +120,7 @@ def log_p_values(weights: Ints, steps: int, chances: Floats) -> Floats:
     count, odds = weights[tiny] * 1.0, chances[tiny] / (1 - chances[tiny])
     term, total = np.ones(len(count)), np.ones(len(count))
     while (term > _NEGLIGIBLE_TERM * total).any():
+        poll()
         term *= np.maximum(steps - count, 0) / (count + 1) * odds
         total += term
         count += 1

@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.errors import ReconstructionError
+from epifill.base.stopping import polled
 from epifill.contacts.links import Links
 from epifill.contacts.roster import Roster
 
@@ -48,7 +49,7 @@ class FreePairs:
             odds[self._taken[taken_from[row] : taken_from[row + 1]] - self._rows[row]] = 0
             return odds
 
-        totals = ordered * np.array([partners(row).sum() for row in rows])
+        totals = ordered * np.array([partners(row).sum() for row in polled(rows)])
         if contacts and not totals.any():
             raise ReconstructionError(
                 f"No free pair {self._kind} has any activity; keep a larger backbone, or use "
@@ -57,7 +58,7 @@ class FreePairs:
         pairs: list[Ints] = [np.zeros(0, np.int64)]
         counts = pairs.copy()
         shares = _shared_out(contacts, totals, rng) if contacts else np.zeros(0, np.int64)
-        for row in np.flatnonzero(shares).tolist():
+        for row in polled(np.flatnonzero(shares).tolist()):
             drawn = _shared_out(shares[row], partners(row), rng)
             pairs.append(self._rows[row] + np.flatnonzero(drawn))
             counts.append(drawn[drawn > 0])

@@ -7,6 +7,7 @@ from scipy.special import softmax
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import kernel
 from epifill.base.draws import Stream, below, stream_from, uniform
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.side_information import LONGEST_DURATION, PowerLaw
 from epifill.contacts.timelines import Timelines
 
@@ -51,16 +52,20 @@ def bursts(
     """
     offsets = offsets_of(np.minimum(weights, length))
     episodes, gaps = (chances(law).cumsum() for law in laws)
-    return Timelines(offsets, _bursts(offsets, length, episodes, gaps, stream_from(rng)))
+    steps = _bursts(offsets, length, episodes, gaps, stream_from(rng))
+    poll()
+    return Timelines(offsets, steps)
 
 
 @kernel
 def _bursts(offsets: Ints, length: int, episodes: Floats, gaps: Floats, rng: Stream) -> Ints:
     steps = np.empty(offsets[-1], np.int32)
     for link in range(len(offsets) - 1):
+        if is_stopped():
+            break
         own, now, filled = steps[offsets[link] : offsets[link + 1]], below(rng, length), 0
         taken = {-1}  # not a step: numba needs an element to infer the type
-        while filled < len(own):
+        while filled < len(own) and not is_stopped():
             episode = int(np.searchsorted(episodes, uniform(rng))) + 1
             for _ in range(min(episode, len(own) - filled)):
                 while now in taken:  # a later lap has run into an earlier episode

@@ -7,6 +7,7 @@ import numpy as np
 from epifill.base.arrays import Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, pick, stream_from
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.episodes import Episodes
 from epifill.contacts.timelines import Timelines
 
@@ -27,6 +28,7 @@ def draw_timelines(
     """
     tries = _MOST_REDRAWS if overflow == "redraw" else 1
     lengths, steps = _draw(episodes, links, length, tries, stream_from(rng))
+    poll()
     return Timelines(offsets_of(lengths), steps)
 
 
@@ -40,6 +42,8 @@ def _draw(
     silences, durations = np.empty(most, np.int64), np.empty(most, np.int64)
     filled = 0
     for link in range(links):
+        if is_stopped():
+            break
         count = 0
         for attempt in range(tries):
             give_up_at = length if attempt < tries - 1 else np.iinfo(np.int64).max

@@ -9,10 +9,12 @@ from epifill.base.arrays import Bools, Floats, Ints, offsets_of
 from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, pick, stream_from, uniform
 from epifill.base.errors import examples, quoted
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.graph import density, triangles_and_triples
 from epifill.contacts.links import Links, pair_keys, pairs_among, split_keys
 from epifill.contacts.roster import Roster
 from epifill.surrogates.genois.failures import GroupIsolated, GroupUnobserved, LinksExhausted
+from epifill.surrogates.genois.pair_table import EMPTY, add_pair, empty_table, slot_of
 
 _NOBODY = -1
 # While triangles are short, a partner's odds are the number that they would close, raised to a
@@ -40,13 +42,17 @@ class Graph(NamedTuple):
     """A growing graph as linked lists. Link k joins `ends[2 * k]` and `ends[2 * k + 1]`.
 
     `latest[person]` is the person's newest end, and `previous[end]` their one before it. The other
-    end of the same link is `end ^ 1`.
+    end of the same link is `end ^ 1`. `linked` is a hash table of the linked pairs. `mates`
+    is one of (person, group), beside which `mate_counts` has the person's links into the group.
     """
 
     ends: Ints
     previous: Ints
     latest: Ints
     degree: Ints
+    linked: Ints
+    mates: Ints
+    mate_counts: Ints
 
 
 class Wiring:
@@ -99,9 +105,12 @@ def grow(
     start, ends = 2 * len(known), np.empty(2 * total, np.int32)
     ends[:start] = np.column_stack([known.first, known.second]).ravel()
     latest = np.full(len(mixing.group), _NOBODY, np.int32)
-    graph = Graph(ends, np.empty_like(ends), latest, np.zeros_like(latest))
+    mates = empty_table(min(len(latest) * len(mixing.members_from), len(ends)))
+    tables = empty_table(total), mates, np.zeros(len(mates), np.int32)
+    graph = Graph(ends, np.empty_like(ends), latest, np.zeros_like(latest), *tables)
     people = initiators.astype(np.int64)
     stuck = _wire(graph, start, people, mixing, may_fail, *closed_and_triples, stream_from(rng))
+    poll()
     return Links.between(ends[start::2], ends[start + 1 :: 2]), stuck
 
 
@@ -129,31 +138,27 @@ def _wire(
 
     Unless `triples` is 0, steer the share of them that are closed to what it was at the start.
     """
-    for end in range(known):
-        _attach(graph, end, graph.ends[end])
+    for end in range(0, known, 2):
+        _link(graph, end, graph.ends[end], graph.ends[end + 1], mixing.group)
     steering, transitivity = triples > 0, closed / max(triples, 1)
     taken, shared = np.zeros(len(mixing.group), np.bool_), np.zeros(len(mixing.group), np.int32)
-    free = np.diff(mixing.members_from)
     end = known
-    while end < len(graph.ends):
+    while end < len(graph.ends) and not is_stopped():
         person = pick(rng, initiators)
-        _mark_taken(graph, person, mixing.group, taken, free, True)
-        group = _target_group(mixing, mixing.group[person], free, rng)
+        group = _target_group(graph, mixing, person, rng)
         partner = _NOBODY
         if group != _NOBODY:
             members = mixing.members[mixing.members_from[group] : mixing.members_from[group + 1]]
-            partner = _anyone_free(members, taken, rng)
+            partner = _anyone_free(graph, person, members, rng)
             if steering:
-                _count_shared(graph, person, shared, +1)
+                _mark_around(graph, person, taken, shared, +1)
                 shortfall = 1 - closed / max(transitivity * triples, _NEAR_ZERO)
                 partner = _steered(members, taken, shared, shortfall, partner, rng)
                 closed += 3 * shared[partner]
                 triples += graph.degree[person] + graph.degree[partner]
-                _count_shared(graph, person, shared, -1)
-        _mark_taken(graph, person, mixing.group, taken, free, False)
+                _mark_around(graph, person, taken, shared, -1)
         if partner != _NOBODY:
-            _attach(graph, end, person)
-            _attach(graph, end + 1, partner)
+            _link(graph, end, person, partner, mixing.group)
             end += 2
         elif may_fail:
             return person
@@ -161,50 +166,53 @@ def _wire(
 
 
 @inlined
-def _attach(graph: Graph, end: int, person: int) -> None:
+def _link(graph: Graph, end: int, one: int, other: int, group: Ints) -> None:
+    add_pair(graph.linked, min(one, other), max(one, other))
+    _attach(graph, end, one, group[other])
+    _attach(graph, end + 1, other, group[one])
+
+
+@inlined
+def _attach(graph: Graph, end: int, person: int, other_group: int) -> None:
     graph.ends[end], graph.previous[end] = person, graph.latest[person]
     graph.latest[person] = end
     graph.degree[person] += 1
+    graph.mate_counts[add_pair(graph.mates, person, other_group)] += 1
 
 
 @inlined
-def _mark_taken(graph: Graph, person: int, group: Ints, taken: Bools, free: Ints, on: bool) -> None:
-    """Mark or unmark the person and their neighbours, and count who is left in each group."""
-    change = -1 if on else 1
-    taken[person] = on
-    free[group[person]] += change
-    end = graph.latest[person]
-    while end != _NOBODY:
-        taken[graph.ends[end ^ 1]] = on
-        free[group[graph.ends[end ^ 1]]] += change
-        end = graph.previous[end]
-
-
-@inlined
-def _target_group(mixing: Mixing, source: int, free: Ints, rng: Stream) -> int:
-    """Draw from the source group's row of the contact matrix, among groups with someone free."""
-    chosen, total = _NOBODY, 0.0
+def _target_group(graph: Graph, mixing: Mixing, person: int, rng: Stream) -> int:
+    """Draw from the person's row of the contact matrix, among groups with someone free."""
+    chosen, total, source = _NOBODY, 0.0, mixing.group[person]
     for k in range(mixing.targets_from[source], mixing.targets_from[source + 1]):
-        if free[mixing.targets[k]]:
+        group = mixing.targets[k]
+        others = mixing.members_from[group + 1] - mixing.members_from[group] - (group == source)
+        if (
+            others > graph.degree[person]
+            or others > graph.mate_counts[slot_of(graph.mates, person, group)]
+        ):
             total += mixing.odds[k]
             if uniform(rng) * total < mixing.odds[k]:
-                chosen = mixing.targets[k]
+                chosen = group
     return chosen
 
 
 @inlined
-def _anyone_free(members: Ints, taken: Bools, rng: Stream) -> int:
+def _anyone_free(graph: Graph, person: int, members: Ints, rng: Stream) -> int:
     while True:
         member = pick(rng, members)
-        if not taken[member]:
+        slot = slot_of(graph.linked, min(person, member), max(person, member))
+        if member != person and graph.linked[slot] == EMPTY:
             return member
 
 
 @inlined
-def _count_shared(graph: Graph, person: int, shared: Ints, change: int) -> None:
-    """Count, for everyone, the neighbours that they share with the person."""
+def _mark_around(graph: Graph, person: int, taken: Bools, shared: Ints, change: int) -> None:
+    """Mark the person and their neighbours, and count the neighbours that each shares with them."""
+    taken[person] = change > 0
     end = graph.latest[person]
     while end != _NOBODY:
+        taken[graph.ends[end ^ 1]] = change > 0
         onward = graph.latest[graph.ends[end ^ 1]]
         while onward != _NOBODY:
             shared[graph.ends[onward ^ 1]] += change

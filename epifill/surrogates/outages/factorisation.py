@@ -14,6 +14,7 @@ from numpy.random import Generator
 
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.compiled import kernel
+from epifill.base.stopping import poll
 
 # A fit stops once a round lowers the objective by less than this share of it.
 TOLERANCE = 1e-5
@@ -129,6 +130,7 @@ def _equations(
 
     For each row x of that factor, the objective is x.G.x - 2 x.m plus a constant.
     """
+    poll()
     others = [factor for k, factor in enumerate((a, b, c)) if k != mode]
     offs, steps = (tensor.rows_off, tensor.columns_off), tensor.shape[2]
     grams: Floats

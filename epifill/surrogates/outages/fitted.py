@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from epifill.base.arrays import Floats, Ints, Tree
+from epifill.base.stopping import poll, polled
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.links import Links
 from epifill.surrogates.base import Aids, Learning
@@ -128,6 +129,7 @@ class Fitted:
         (a, b, c), off = self._factors, self.record.off
         expected = np.zeros(len(links))
         for part in batches(links):
+            poll()
             i, j = links.first[part], links.second[part]
             expected[part] = (((off[i] | off[j]) @ c) * (a[i] * b[j] + b[i] * a[j])).sum(axis=1) / 2
         return expected
@@ -151,7 +153,7 @@ class Fitted:
     def _members(self) -> list[Ints]:
         """The links of each component."""
         a, b, _ = self._factors
-        return [member_links(*columns) for columns in zip(a.T, b.T, strict=True)]
+        return [member_links(*columns) for columns in polled(zip(a.T, b.T, strict=True))]
 
     @cached_property
     def _added(self) -> Ints:
@@ -160,6 +162,7 @@ class Fitted:
         found, off = [np.zeros((0, 3), np.int64)], self.record.off
         active = np.array([above_otsu(activity) for activity in self._learned["c"].T])
         for step in np.flatnonzero(off.any(axis=0) & active.any(axis=0)):
+            poll()
             links = np.concatenate([self._members[r] for r in np.flatnonzero(active[:, step])])
             pairs = Links.from_keys(np.unique(Links(*links[off[links, step].any(axis=1)].T).keys))
             found.append(np.column_stack([pairs.first, pairs.second, np.full(len(pairs), step)]))

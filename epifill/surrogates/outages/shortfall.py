@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.stopping import poll
 from epifill.surrogates.outages.components import NEAR_ZERO
 
 # Each wider average counts for as much as this many observed contacts.
@@ -78,6 +79,7 @@ def _partners(
     It comes for a few steps at a time, as side by row by step.
     """
     for start in range(0, on.shape[1], _STEPS_AT_ONCE):
+        poll()
         part = slice(start, start + _STEPS_AT_ONCE)
         weights = on[:, part] * sociability[:, None]
         own_group = (members @ weights)[groups]

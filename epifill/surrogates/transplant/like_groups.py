@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from epifill.base.arrays import Floats, Ints
+from epifill.base.stopping import poll
 from epifill.contacts.roster import Roster
 
 # How strongly a model of about the same size is preferred.
@@ -20,6 +21,7 @@ def copies_of_like_groups(
     members, starts = roster.members(rng.permuted(roster.present))
     sizes, found = np.diff(starts), [np.zeros((0, 3), np.int64)]
     for group in needy:
+        poll()
         weight = (
             share_on**2
             * (np.minimum(sizes, sizes[group]) / np.maximum(sizes, sizes[group]))

@@ -6,6 +6,7 @@ from numpy.random import Generator
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.compiled import inlined, kernel
 from epifill.base.draws import Stream, below, stream_from, uniform
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.roster import Roster
 from epifill.surrogates.transplant.donors import Copies
 
@@ -30,6 +31,7 @@ def mixed(
         *groups,
         stream_from(rng),
     )
+    poll()
     return Copies(ends[:, 0], ends[:, 1], sources)
 
 
@@ -46,9 +48,15 @@ def _move_ends(
     rng: Stream,
 ) -> None:
     """Change `ends` in place. In `members`, each group starts with its `missing` unobserved."""
-    link_at = {_key(ends[link, 0], ends[link, 1]): link for link in range(len(ends))}
+    link_at = {}
+    for link in range(len(ends)):
+        if is_stopped():
+            return
+        link_at[_key(ends[link, 0], ends[link, 1])] = link
     for side in range(2):
         for link in range(len(ends)):
+            if is_stopped():
+                return
             if uniform(rng) < stay[link]:
                 continue
             anchor, old = ends[link, 1 - side], ends[link, side]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from epifill.base.arrays import Bools, Floats, Ints, offsets_of
+from epifill.base.stopping import poll
 from epifill.base.units import HOUR
 from epifill.contacts.holes import Holes
 from epifill.contacts.temporal import Contacts
@@ -81,6 +82,7 @@ class OtherTimes:
         """Rows of (step, pair) in the holes of this day."""
         sensors, found = self._holes.sensors, [self._records[:0]]
         for turn, shift in enumerate(shifts.steps):
+            poll()
             bounds = self._holes.grid.day_edges[day : day + 2] + shift
             source = np.arange(*np.searchsorted(self._records[:, 0], bounds))
             rows = self._records[source] - np.array([shift, 0, 0])

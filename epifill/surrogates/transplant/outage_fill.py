@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.stopping import poll
 from epifill.contacts.holes import Holes
 from epifill.contacts.temporal import Contacts
 from epifill.surrogates.transplant.like_groups import copies_of_like_groups
@@ -62,6 +63,7 @@ class OutageFill:
         expected = self._holes.expected.by_day * is_aimed
         wanted, added = expected.copy(), np.zeros((0, 3), np.int64)
         for turn in range(_ROUNDS):
+            poll()
             offer = self._offer(wanted, rng)
             keys, distinct = np.unique(self._keys(offer), return_index=True)
             offer = offer[distinct[~np.isin(keys, self._keys(added))]]

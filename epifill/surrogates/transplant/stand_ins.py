@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from epifill.base.arrays import Ints
 from epifill.base.compiled import kernel
+from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.silences import GroupActivity
 from epifill.contacts.temporal import Contacts
 
@@ -39,7 +40,9 @@ class StandIns:
         self._changes = both[np.argsort(both[:, 0], kind="stable")]
 
     def copies(self, rng: Generator) -> Ints:
-        return _copies(self._records, self._changes, *self._candidates(rng))
+        added = _copies(self._records, self._changes, *self._candidates(rng))
+        poll()
+        return added
 
     def _candidates(self, rng: Generator) -> tuple[Ints, Ints]:
         """For each person, stand-ins in order of preference, and a witness (see `_copies`)."""
@@ -84,6 +87,8 @@ def _copies(records: Ints, changes: Ints, candidates: Ints, witness: Ints) -> In
             while change < len(changes) and changes[change, 0] <= step:
                 off[changes[change, 1]] += changes[change, 2]
                 change += 1
+            if is_stopped():
+                break
             follower[:] = _NOBODY
             for person in np.flatnonzero(off):
                 for stand_in in candidates[person]:

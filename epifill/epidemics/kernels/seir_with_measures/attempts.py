@@ -8,6 +8,7 @@ import numpy as np
 from epifill.base.compiled import inlined
 from epifill.base.draws import exponential, uniform
 from epifill.base.instructions import prefetch
+from epifill.base.stopping import poll
 from epifill.epidemics.kernels.contacts_by_person import Index, position_before
 from epifill.epidemics.kernels.infection_queue import schedule
 from epifill.epidemics.kernels.parameters import Disease
@@ -108,6 +109,7 @@ def _draw_the_next(index: Index, disease: Disease, rules: Rules, person: int, st
         position, step, partner = case["position"], np.inf, NOT_DRAWN
         if position < np.inf:
             if position >= own["contacts"]:
+                poll()
                 laps, position = divide(position, own["contacts"])
                 case["lap_start"] += laps * index.length
             contact = index.contacts[np.uint64(own["contacts_from"] + int(position))]

@@ -5,6 +5,7 @@ import numpy as np
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import key_for, start_run, uniform, uniform_for
+from epifill.base.stopping import poll, poll_every
 from epifill.epidemics.kernels.contacts_by_person import Index, prefetch_buckets
 from epifill.epidemics.kernels.details import Details, add_details
 from epifill.epidemics.kernels.infection_queue import pop
@@ -54,6 +55,7 @@ def run_with_measures(
     """Row k of `totals` gets the `TOTALS` of the k-th of these runs."""
     run = state.run[0]
     for number in range(runs[0], runs[1]):
+        poll()
         start_run(state.rng, key, number)
         run["key"] = state.rng[0]
         start = _begin(index, disease, rules, state)
@@ -118,6 +120,7 @@ def _live_the_days(
                 _draw_course(index, disease, rules, started, state)
                 started += 1
             while place < run["active"]:
+                poll_every(256, place)
                 person = state.active[np.uint64(place)]
                 place += 1
                 if state.cases[np.uint64(person)]["attempt_day"] <= run["today"]:
@@ -136,6 +139,7 @@ def _live_the_days(
         if next_morning > run["limit"] or (disease.horizon == np.inf and run["active"] == 0):
             return
         run["today"] += 1
+        poll_every(8, run["today"])
         take_decisions(index, disease, rules, state)
 
 

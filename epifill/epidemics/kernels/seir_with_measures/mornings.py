@@ -4,6 +4,7 @@ import numpy as np
 
 from epifill.base.compiled import hot_kernel, inlined
 from epifill.base.draws import key_for, uniform_for
+from epifill.base.stopping import poll, poll_every
 from epifill.epidemics.kernels.contacts_by_person import Index, position_before
 from epifill.epidemics.kernels.parameters import Disease
 from epifill.epidemics.kernels.record_repeats import divide
@@ -167,6 +168,7 @@ def _trace(index: Index, disease: Disease, rules: Rules, k: int, case: int, stat
     run, rule, room = state.run[0], rules.table[k], state.responses
     partners = 0
     for day in range(run["today"] - rule["count"], run["today"]):
+        poll_every(8, day)
         if was_on_site(state.where, case, day):
             partners = _add_contacts_of_day(index, disease, rules, case, day, partners, state)
     key = key_for(rule_key(run, k), case)
@@ -196,6 +198,7 @@ def _add_contacts_of_day(
     if not disease.loop:
         begin, end = max(begin, 0), min(end, index.length)
     while begin < end:
+        poll()
         first = int(divide(begin, index.length)[1])
         stop = min(first + end - begin, index.length)
         for place in range(position_before(index, own, first), own["contacts"]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, ReconstructionError
+from epifill.base.stopping import poll
 from epifill.contacts.dataset import Dataset, aggregated
 from epifill.contacts.outages import Outages
 from epifill.contacts.population import observed_part
@@ -67,6 +68,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
     def _prepared(self) -> Dataset:
         data = observed_part(self.data)
         for number, step in enumerate(self.spec.prepare):
+            poll()
             step.check(data)
             rng = self.seed.at("prepare", number).generator()
             data = observed_part(step.sparing(self.spec.epidemic).apply(data, rng))
