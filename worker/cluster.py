@@ -20,6 +20,7 @@ from epifill.store.database import Database
 from epifill.studies.planning.in_process import usable_cores
 from epifill.studies.warm_up import warm_up
 from worker.executor import Executor, give_way_to_requests
+from worker.leaving import giving_notice, on_notice
 from worker.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -107,6 +108,7 @@ def run_worker(settings: Settings) -> None:
         policy = Policy(settings.lease_seconds, settings.max_attempts)
         made = Executor(Database(settings.resolved_database_url), policy, broker.publish)
         threading.Thread(target=_keep_forgetting, args=[made], daemon=True).start()
+        on_notice(made.leave)
         return made
 
     def run_chunk(chunk_id: str) -> None:
@@ -121,4 +123,5 @@ def run_worker(settings: Settings) -> None:
     ).start()
     log.info("worker ready: %d processes on queue %s", concurrency, settings.queue)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
-    broker.celery.worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])
+    with giving_notice():
+        broker.celery.worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])

@@ -20,6 +20,7 @@ class ThreadRunner:
         self._messages: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
+        self._executor: Executor | None = None
         self._entrance, self._seats = threading.Lock(), threading.Semaphore(threads)
 
     def publish(self, chunk_ids: list[str]) -> None:
@@ -30,14 +31,17 @@ class ThreadRunner:
         return Counter(full_version() for one in self._threads[: self._size] if one.is_alive())
 
     def start(self, executor: Executor) -> None:
+        self._executor = executor
         for number in range(self._size):
             self._spawn(f"chunks-{number}", lambda: self._work(executor))
         if self._warm:
             self._spawn("warm-up", self._warm_up)
 
     def stop(self) -> None:
-        """Finish the chunks in hand, and take no more."""
+        """Hand back the chunks in hand, and take no more."""
         self._stopping.set()
+        if self._executor:
+            self._executor.leave()
         self.publish([""] * self._size)
         for thread in self._threads:
             thread.join()

@@ -10,12 +10,13 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from epifill.base.arrays import pack, unpack
 from epifill.base.errors import EpifillError
+from epifill.base.stopping import Stop, Stopped
 from epifill.store import chunks, datasets, jobs
 from epifill.store.database import Database
 from epifill.studies.jobs.transform import TransformResult
 from epifill.studies.planning.study import Finished
 from epifill.studies.specs import JOB_SPEC, study_of
-from worker.heartbeat import Heartbeat, LeaseLost
+from worker.heartbeat import Heartbeat
 
 log = logging.getLogger(__name__)
 
@@ -32,16 +33,25 @@ class Executor:
     def __init__(self, database: Database, policy: chunks.Policy, publish: Publish) -> None:
         self.database, self.policy, self.publish = database, policy, publish
         self.datasets = datasets.DatasetCache(database)
+        self._in_hand: set[Stop] = set()
+        self._is_leaving = False
+
+    def leave(self) -> None:
+        """Stop the chunks in hand and any later ones, and hand them back."""
+        self._is_leaving = True
+        for stop in self._in_hand.copy():
+            stop.request()
 
     def run(self, chunk_id: str) -> None:
+        if self._is_leaving:
+            return
         try:
             with self.database.writing() as connection:
                 lease, offered = chunks.claim(connection, chunk_id, self.policy)
             self.publish(offered)
             if lease is not None:
                 log.info("chunk begun", extra=_fields(lease))
-                with Heartbeat(self.database, lease, self.policy) as heartbeat:
-                    self._attempt(lease, heartbeat)
+                self._hold(lease)
         except SQLAlchemyError as error:
             log.warning("chunk %s is left to the sweeper: %s", chunk_id, type(error).__name__)
 
@@ -49,11 +59,33 @@ class Executor:
         with self.database.reading() as connection:
             return chunks.was_tried(connection, chunk_id)
 
+    def _hold(self, lease: chunks.Lease) -> None:
+        heartbeat = Heartbeat(self.database, lease, self.policy)
+        self._in_hand.add(heartbeat.stop)
+        if self._is_leaving:
+            heartbeat.stop.request()
+        try:
+            with heartbeat, heartbeat.stop.heeded():
+                self._attempt(lease, heartbeat)
+        except Stopped:
+            self._hand_back(lease)
+        except SystemExit:  # how Celery's processes answer a SIGTERM of their own
+            self._hand_back(lease)
+            raise
+        finally:
+            self._in_hand.discard(heartbeat.stop)
+
+    def _hand_back(self, lease: chunks.Lease) -> None:
+        with self.database.writing() as connection:
+            offered = chunks.hand_back(connection, lease, self.policy)
+        log.info("chunk stopped", extra=_fields(lease))
+        self.publish(offered)
+
     def _attempt(self, lease: chunks.Lease, heartbeat: Heartbeat) -> None:
         try:
             self._compute(lease, heartbeat)
-        except LeaseLost:
-            return
+        except Stopped:
+            raise
         except SQLAlchemyError:
             raise
         except EpifillError as error:

@@ -5,18 +5,18 @@ from typing import Self
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from epifill.base.stopping import Stop
 from epifill.store import chunks
 from epifill.store.database import Database
 
 
-class LeaseLost(Exception):
-    """The job was cancelled or deleted, or the chunk has gone to another worker."""
-
-
 class Heartbeat:
+    """Requests `stop` once the job is cancelled or deleted, or the chunk has gone to another."""
+
     def __init__(self, database: Database, lease: chunks.Lease, policy: chunks.Policy) -> None:
         self._database, self._lease, self._policy = database, lease, policy
         self._finished, self._is_lost, self._done = threading.Event(), False, 0.0
+        self.stop = Stop()
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._beat, name="heartbeat", daemon=True).start()
@@ -26,10 +26,8 @@ class Heartbeat:
         self._finished.set()
 
     def pulse(self, done: float) -> None:
-        """Called by long work, to report on itself and to be stopped."""
+        """Called by long work, to report on itself."""
         self._done = done
-        if self._is_lost:
-            raise LeaseLost
 
     def _beat(self) -> None:
         while not self._is_lost and not self._finished.wait(min(self._policy.lease_seconds / 4, 1)):
@@ -40,3 +38,5 @@ class Heartbeat:
                     )
             except SQLAlchemyError:
                 continue
+            if self._is_lost:
+                self.stop.request()

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from epifill.base.arrays import Floats, Ints
+from epifill.base.stopping import poll
 from epifill.contacts.roster import Roster
 from epifill.epidemics.breakdown import Curve, breakdown_of
 from epifill.epidemics.endemic import Endemic, endemic_of
@@ -39,6 +40,7 @@ AnyOutcome = Outcome | Endemic
 
 def outcome_of(tally: Tally, epidemic: Epidemic, roster: Roster | None = None) -> AnyOutcome:
     """The details that the epidemic asks for are included if there is a roster to name them."""
+    poll()
     if epidemic.model == "sis":
         return endemic_of(tally)
     batch, reached, runs = tally.columns("sizes")

@@ -121,6 +121,14 @@ def retry(connection: Connection, lease: Lease, cause: str, policy: Policy) -> l
     return _put_on_offer(connection, lease.job_id, [lease.number], policy)
 
 
+def hand_back(connection: Connection, lease: Lease, policy: Policy) -> list[str]:
+    """Offer a stopped chunk again, if it is still held. That costs it no attempt."""
+    if not renew(connection, lease, policy):
+        return []
+    connection.execute(update(chunks).where(_held(lease)).values(attempts=lease.attempt - 1))
+    return _put_on_offer(connection, lease.job_id, [lease.number], policy)
+
+
 def jobs_with_overdue(connection: Connection, *, everything: bool = False) -> list[str]:
     """Jobs with an expired lease or offer; with `everything`, with any lease or offer."""
     query = select(chunks.c.job_id).where(_overdue(everything)).group_by(chunks.c.job_id)

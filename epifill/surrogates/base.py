@@ -23,7 +23,7 @@ class Aids:
 
     `datasets` holds the other datasets that the method's options name, by ID. `learned` is the
     result of its `Learning`, if that has been run. Slow work calls `pulse` with its progress from 0
-    to 1, and `pulse` raises if the job is no longer wanted.
+    to 1.
     """
 
     datasets: Mapping[str, Dataset] = field(default_factory=dict)

@@ -12,7 +12,6 @@ from epifill.contacts.synthetic import with_locations
 from epifill.store.chunks import GAVE_UP
 from tests.support.http import files_of
 from worker.executor import Executor
-from worker.heartbeat import LeaseLost
 
 DRAWS = int(os.environ.get("EPIFILL_TEST_PAIRINGS", "50"))
 RATES = {"beta": 4e-3, "mu": 4e-5}
@@ -102,7 +101,8 @@ def fault_of(api, spec):
 
 def fault_when_the_work_raises(error, serve, monkeypatch):
     def compute(*_):
-        raise error
+        if error:
+            raise error
 
     monkeypatch.setattr(Executor, "_compute", compute)
     api = serve(lease_seconds=1, max_attempts=1)
@@ -111,8 +111,8 @@ def fault_when_the_work_raises(error, serve, monkeypatch):
 
 
 def test_a_dead_worker_counts_as_a_fault(serve, monkeypatch):
-    # On LeaseLost a worker drops its chunk without a word, as a dead one does.
-    assert "its worker died" in fault_when_the_work_raises(LeaseLost(), serve, monkeypatch)
+    # With no error the worker drops its chunk without a word, as a dead one does.
+    assert "its worker died" in fault_when_the_work_raises(None, serve, monkeypatch)
 
 
 def test_a_crash_counts_as_a_fault(serve, monkeypatch):

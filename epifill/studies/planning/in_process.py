@@ -3,9 +3,8 @@
 import inspect
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial, wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from pydantic import ValidationError
 
@@ -17,6 +16,7 @@ from epifill.contacts.statistics import matrices_of
 from epifill.epidemics.spec import Epidemic
 from epifill.files.stored_form import content_hash
 from epifill.studies.planning.study import Finished, Study
+from epifill.studies.planning.threads import stoppable_map
 from epifill.surrogates.base import Aids
 
 P = ParamSpec("P")
@@ -82,10 +82,10 @@ def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Fini
     study = study_type(spec, data, aids)
     study.check()
     outputs: list[Tree] = []
-    with ThreadPoolExecutor(usable_cores()) as threads:
+    with stoppable_map(usable_cores()) as on_threads:
         for stage in study.plan():
-            outputs += threads.map(partial(study.run_chunk, earlier=tuple(outputs)), stage)
-    finished = study.finish(outputs)
+            outputs += on_threads(partial(study.run_chunk, earlier=tuple(outputs)), stage)
+        (finished,) = on_threads(study.finish, [outputs])
     if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
         finished.result._background.matrices["input"] = matrices
-    return finished
+    return cast(Finished, finished)
