@@ -5,7 +5,7 @@ interpreter's thread-local storage, which needs no GIL, so no function has to pa
 """
 
 import ctypes
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -14,9 +14,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload, register_jitable
 
+from epifill.base.compiled import F
+
 T = TypeVar("T")
 
 _POINTER = ctypes.c_void_p
+_INLINED = {"_nrt": False, "forceinline": True}
 
 
 def _c_function(name: str, returns: Any, *takes: Any) -> Any:
@@ -54,20 +57,25 @@ class Stop:
             _set_flag_of_thread(_KEY, outer)
 
 
+def _also_in_kernels(function: F) -> F:
+    register_jitable(**_INLINED)(function)
+    return function
+
+
 def is_stopped() -> bool:
     """For a kernel that allocates, where raising would leak: it returns, and its caller polls."""
     flag = _flag_of_thread(_KEY)
     return flag is not None and ctypes.c_bool.from_address(flag).value
 
 
-@register_jitable(_nrt=False, forceinline=True)
+@_also_in_kernels
 def poll() -> None:
     """Raise `Stopped` if this thread should stop. In a kernel it takes a few nanoseconds."""
     if is_stopped():
         raise Stopped
 
 
-@register_jitable(_nrt=False, forceinline=True)
+@_also_in_kernels
 def poll_every(turns: int, turn: int) -> None:
     """For a loop whose turns are so short that a poll in each would show."""
     if turn % turns == turns - 1:
@@ -80,7 +88,6 @@ def polled(items: Iterable[T]) -> Iterator[T]:
         yield item
 
 
-@intrinsic
 def _read_flag(context: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         module, byte, pointer = builder.module, ir.IntType(8), cgutils.voidptr_t
@@ -95,6 +102,5 @@ def _read_flag(context: Any) -> Any:
     return types.boolean(), generate
 
 
-@overload(is_stopped, jit_options={"_nrt": False, "forceinline": True})
-def _is_stopped_in_a_kernel() -> Callable[[], bool]:
-    return lambda: _read_flag()
+_flag_is_set = intrinsic(_read_flag)
+overload(is_stopped, jit_options=_INLINED)(lambda: lambda: _flag_is_set())
