@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.commands import exporting, jobs, keys, running
+from app.commands import exporting, jobs, keys, running, stored_jobs
 from app.commands.terminal import spell_out_what_cannot_be_encoded
 from epifill.base.errors import EpifillError, InputError, ServiceError, printable
 from epifill.base.version import VERSION
@@ -27,6 +27,7 @@ for command in (
     running.worker,
 ):
     cli.command()(command)
+cli.add_typer(stored_jobs.commands, name="jobs")
 cli.add_typer(keys.commands, name="keys")
 
 

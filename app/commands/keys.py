@@ -1,14 +1,15 @@
 """`epifill keys`."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.commands.options import DataDir, settings_with
+from app.commands.options import DataDir
+from app.commands.stored import service_database
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -54,12 +55,5 @@ def revoke(key_id: str, data_dir: DataDir = None) -> None:
 
 @contextmanager
 def _connection(data_dir: Path | None) -> Iterator["Connection"]:
-    from epifill.store.database import Database
-
-    settings = settings_with(data_dir=data_dir)
-    if not settings.database_url:
-        settings.data_dir.mkdir(parents=True, exist_ok=True, mode=0o700)
-    with closing(Database(settings.resolved_database_url)) as database:
-        database.migrate()
-        with database.writing() as connection:
-            yield connection
+    with service_database(data_dir, create=True) as database, database.writing() as connection:
+        yield connection

@@ -133,12 +133,16 @@ def lock_active(connection: Connection, job_id: str) -> rows.AnyRow | None:
     return connection.execute(query.with_for_update(key_share=True)).first()
 
 
-def end(connection: Connection, job_id: str, status: Status, error: str | None = None) -> None:
-    """End a job unless it has ended, and drop its chunks, which voids their leases."""
-    printable = error and error.replace("\0", "")  # PostgreSQL cannot store a NUL
+def end(connection: Connection, job_id: str, status: Status, error: str | None = None) -> bool:
+    """End a job unless it has ended, and drop its chunks, which voids their leases.
+
+    Returns whether it was still active.
+    """
+    storable = error and error.replace("\0", "")  # PostgreSQL cannot store a NUL
     active = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
-    connection.execute(active.values(status=status, error=printable, finished_at=now()))
+    ended = connection.execute(active.values(status=status, error=storable, finished_at=now()))
     drop_chunks(connection, job_id)
+    return ended.rowcount > 0
 
 
 def drop_chunks(connection: Connection, job_id: str) -> None:
