@@ -209,3 +209,16 @@ def test_a_people_file_may_list_each_group_in_a_column():
     assert dict(zip(roster.ids, roster.labels, strict=True)) == (
         dict.fromkeys("ABC", "Red") | dict.fromkeys("DE", "Year 2") | dict.fromkeys("FG", "Staff")
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("40 17 B1\n40 B1 17\n80 B1 17\n100 B2 17\n140 17 B1\n", "t i j"),
+        ("007,b,45\n007,c,45\nb,007,16\nx9,c,12\n", "i j w"),
+        ("1020,Ann,Di\n21020,Cy,Di\n", "t i j"),
+        ("20 106 103 1A 1B\n", "t i j group_i group_j"),
+    ],
+)
+def test_a_few_rows_with_odd_ids_keep_the_usual_layout(text, columns):
+    assert read(text).read_as["columns"] == columns.split()

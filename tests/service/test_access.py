@@ -38,11 +38,14 @@ def test_no_route_gives_data_to_a_stranger(api_on_each_database, database_url, s
     dataset = api.run(kind="transform", dataset=whole, steps=[step])["dataset"]
     spec = {"kind": "simulate", "dataset": dataset, "epidemic": EPIDEMIC, "runs": 50}
     job = api.wait(api.post("/v1/jobs", json=spec, headers={"Idempotency-Key": "k"}).json())["id"]
+    parts = {"contacts": b"20 a b\n40 a b\n", "outages": b"id\na\n", "locations": b"20 a hall\n"}
+    with_parts = api.upload(files=parts)["id"]
     del api.client.headers["Authorization"]
 
     walked = 0
     for pattern, operations in api.get("/openapi.json").json()["paths"].items():
-        path = pattern.format(dataset_id=dataset, job_id=job, name="sizes", extension="svg")
+        own = with_parts if pattern.endswith(("outages", "locations")) else dataset
+        path = pattern.format(dataset_id=own, job_id=job, name="sizes", extension="svg")
         for method in () if pattern in PUBLIC_PATHS else operations:
             body = {"json": spec} if (method, path) == ("post", "/v1/jobs") else {}
             for headers in ({}, bearer(revoked), bearer("guess")):

@@ -76,10 +76,11 @@ def with_days_carried_down(table: Table, role: str, context: Context) -> Table:
     """People write a day once, above its rows; a spreadsheet's merged cells do the same."""
     is_blank = table[role].fill_null("").str.strip_chars().is_in(["", '"', "\u3003"])
     begins_a_file = table.rows["file"].ne_missing(table.rows["file"].shift())
-    if is_blank.sum() <= len(table) / 2 or (is_blank & begins_a_file).any():
+    blanks = int(is_blank.sum())
+    if blanks <= len(table) / 2 or (is_blank & begins_a_file).any():
         return table
     context.warn(
-        f"Column {quoted(table.names[role])} is empty in {counted(int(is_blank.sum()), 'row')}, which "
+        f"Column {quoted(table.names[role])} is empty in {counted(blanks, 'row')}, which "
         "were given the day above them."
     )
     days = pl.when(~is_blank).then(pl.col(role)).forward_fill().alias(role)

@@ -11,6 +11,7 @@ import numpy as np
 from epifill.base.arrays import Floats
 from epifill.base.units import DAY
 from epifill.files.reading.cells import MOMENT, NUMBER, WHOLE
+from epifill.files.reading.numbers import BLANKS
 
 UNIX_ERA = 6e8  # 1989 in Unix seconds: larger numbers are taken for dates
 
@@ -33,6 +34,14 @@ class Column:
     @property
     def is_quantities(self) -> bool:
         return self.is_moments or self.is_numbers
+
+    @cached_property
+    def has_words(self) -> bool:
+        """More of them than a few bad cells would make."""
+        if not self.is_numbers:
+            return not self.is_moments
+        words = {c for c in self.distinct if not NUMBER.fullmatch(c) and c.lower() not in BLANKS}
+        return sum(cell in words for cell in self.cells) > len(self.cells) / 10
 
     @cached_property
     def values(self) -> Floats:
@@ -78,7 +87,8 @@ class Column:
             return 1.0
         if not self.is_numbers:
             return 0.0
-        if sum(not WHOLE.fullmatch(cell) for cell in self.distinct) > len(self.distinct) / 3:
+        numbers = list(filter(NUMBER.fullmatch, self.distinct))
+        if sum(not WHOLE.fullmatch(cell) for cell in numbers) > len(self.distinct) / 3:
             return 0.6
         gaps = np.diff(np.unique(self.values))
         usual = np.median(gaps) if len(gaps) else 0
@@ -133,6 +143,10 @@ def likeness_to_people(one: Column, other: Column) -> float:
     chance = shared / len(one.distinct | other.distinct)
     selfish = 1.0 if share > 0.4 else 0.25 * (same >= 3 and share > chance / 3)
     texts = (not one.is_quantities) + (not other.is_quantities)
+    if one.has_words and other.has_words:  # IDs may mix words and numbers
+        texts = 2
+    elif not shared and (one.has_words or other.has_words):
+        texts = 1
     kinds = (0.0, -1.0 + shared, 0.3)[texts]
     return shared - selfish + kinds - one.timeliness - other.timeliness
 

@@ -33,8 +33,12 @@ def candidates_for_people(draft: Draft) -> list[int]:
     # An ID such as 1-2-13 can pass for a date, but then a second column has the same ones.
     free = [k for k in draft.free() if draft.kinds[k] not in (Kind.CLOCK, Kind.MOMENT)]
     likely = [k for k in free if not is_unlikely(k)]
-    untimely = [k for k in likely if draft.kinds[k] not in TIMES]
-    plain = [k for k in untimely if draft.kinds[k] is not Kind.MEASURE]
+    # In a few rows, "Sam" and "Di" are people sooner than French and German weekdays.
+    times = set(TIMES) - ({Kind.WEEKDAY} if draft.rows < ENOUGH_ROWS else set())
+    untimely = [k for k in likely if draft.kinds[k] not in times]
+    plain = [
+        k for k in untimely if draft.kinds[k] is not Kind.MEASURE or draft.columns[k].has_words
+    ]
     return next((s for s in (plain, untimely, likely) if len(s) > 1), free)[:_MOST_CANDIDATES]
 
 
@@ -204,4 +208,5 @@ def _keep_their_labels(draft: Draft, labels: Pair, people: Pair) -> bool:
     one, other = (draft.columns[k] for k in labels)
     if one.is_numbers != other.is_numbers or (one.is_numbers and np.min(one.values) < 0):
         return False
-    return are_groups(draft, labels, of=people)
+    is_too_short_to_share = draft.rows == 1 and not one.is_numbers
+    return is_too_short_to_share or are_groups(draft, labels, of=people)
