@@ -17,7 +17,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from epifill.base.version import full_version
 from epifill.store.chunks import Policy
 from epifill.store.database import Database
-from epifill.studies.planning.in_process import usable_cores
+from epifill.base.machine import usable_cores
 from epifill.studies.warm_up import warm_up
 from worker.executor import Executor, give_way_to_requests
 from worker.leaving import giving_notice, on_notice

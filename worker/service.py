@@ -15,7 +15,7 @@ from epifill.base.arrays import Tree
 from epifill.base.errors import EpifillError, InputError, LimitError, counted
 from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
-from epifill.studies.planning.in_process import usable_cores
+from epifill.base.machine import usable_cores
 from epifill.studies.planning.size import JobSize
 from epifill.studies.specs import JobSpec, study_of
 from worker.cluster import Broker

@@ -16,11 +16,15 @@ from epifill.epidemics.checks import check
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Point
 from epifill.studies.correction import CorrectingJob, Correction, EstimatePoint
+from epifill.studies.planning.footprint import Content, content_of
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy
+from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.surrogate_draws import draw_surrogate, rehearse
 from epifill.studies.results import EpidemicResult
 from epifill.studies.thresholds import Found, thresholds_of
+from epifill.studies.uncertainty.what_ifs import ACTIVITIES
+from epifill.surrogates.missing_activity import activity_of
 from epifill.surrogates.outages.components import Factorisation
 from epifill.surrogates.unused import unused_by
 
@@ -48,6 +52,17 @@ class CorrectingStudy(SeriesStudy[S]):
 
     def populations(self) -> list[Population]:
         return self.spec.population.each() if self.spec.population else []
+
+    def shapes(self) -> Iterator[Shape]:
+        data, spec = self.data, self.spec
+        largest = max(self.populations(), key=lambda one: one.largest(data.roster), default=None)
+        activity = max(activity_of(largest), max(ACTIVITIES) if spec.sensitivity else 1)
+        yield Shape.filled(data, largest, activity).built_by(spec.method, data, self.aids)
+
+    def content(self) -> Content:
+        """The outcomes of the observed are repeated for each further population."""
+        repeats = max(len(self.populations()) - 1, 0)
+        return super().content() + content_of(self._every_series[0]) * repeats
 
     @cached_property
     def record(self) -> Dataset:

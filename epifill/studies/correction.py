@@ -18,6 +18,7 @@ from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
 from epifill.epidemics.policy_runs import folds_of
 from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
+from epifill.studies.crowding import crowding_warnings
 from epifill.studies.outage_account import GroupFilling, OutageAccount
 from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.surrogate_draws import draw_surrogate
@@ -227,7 +228,7 @@ class Correction:
         ]
 
     def warnings(self, collected: Collected, points: list[EstimatePoint]) -> Iterator[str]:
-        yield from self._assumed + self.builder.warnings
+        yield from self._assumed + crowding_warnings(self.whole) + self.builder.warnings
         if not any(getattr(self.builder.method, name, None) for name in ("timelines", "timeline")):
             yield from static_warnings(self.whole, self._points)
         observed = len(self.whole.roster.present)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self, cast
 
 from pydantic import BaseModel, Field, model_validator
+from pydantic_core import to_json
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, quoted
@@ -21,6 +22,7 @@ from epifill.epidemics.spec import MOST_POINTS, Epidemic, Point
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC
 from epifill.studies.correcting_study import CorrectedResult, CorrectingStudy
 from epifill.studies.correction import CorrectingJob, Reconstruction
+from epifill.studies.planning.footprint import Content
 from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.size import JobSize
 from epifill.studies.planning.study import Finished
@@ -31,6 +33,7 @@ from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
 from epifill.surrogates.base import Method
 
 _MOST_POLICIES, _MOST_MEASURES = 50, 20
+_VALUES_A_POLICY = 40
 
 Policy = Annotated[list[AnyMeasure], Field(max_length=_MOST_MEASURES)]
 PolicyName = Annotated[
@@ -222,6 +225,12 @@ class Comparison(CorrectingStudy[CompareSpec]):
         size.points *= len(self.spec.policies or DEFAULT_POLICIES) + 1
         size.result_values = size.points * size.people
         return size
+
+    def content(self) -> Content:
+        """Each policy has its costs and intervals, and may be tied with every other."""
+        names = len(to_json([BASELINE, *self.policies]))
+        outcomes = len(self.points_run) * max(len(self.populations()), 1)
+        return super().content() + Content.of(_VALUES_A_POLICY, 2 * names) * outcomes
 
     def check(self) -> None:
         super().check()

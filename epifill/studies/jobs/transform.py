@@ -14,11 +14,14 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.knowledge import LOCATIONS, dropped_by
 from epifill.contacts.population import Population, with_population
 from epifill.files.stored_form import content_hash
+from epifill.loss.backbone import Backbone
 from epifill.loss.base import Loss
 from epifill.loss.registry import Losses
 from epifill.studies.base_specs import BaseJob
+from epifill.studies.crowding import crowding_warnings
 from epifill.studies.outage_account import GroupFilling, OutageAccount
 from epifill.studies.planning.in_process import run_here, verb
+from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.study import Finished, Study
 from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.results import BaseResult
@@ -109,6 +112,20 @@ class Transformation(Study[TransformSpec]):
             s.population for s in self.spec.steps if isinstance(s, Reconstruct) and s.population
         ]
 
+    def shapes(self) -> Iterator[Shape]:
+        """A loss leaves no more than it was given, and a reconstruction brings that back."""
+        data, activity, is_thinned = self.data, 1.0, False
+        yield Shape.of(data)
+        for number, step in enumerate(self.spec.steps):
+            is_thinned |= isinstance(step, Backbone)
+            if isinstance(step, Reconstruct):
+                # After a loss, it is not known yet who is missing, so that it may be anyone.
+                activity *= (own := max(activity_of(step.population), 1))
+                shape = Shape.filled(data, step.population, 1 if number else own)
+                shape = replace(shape, contacts=shape.contacts * (activity**2 if number else 1))
+                shape = shape.from_a_backbone() if is_thinned else shape
+                yield shape.built_by(step.method, data, self.aids)
+
     def plan(self) -> list[list[Tree]]:
         data = self.data
         for number, step in enumerate(self.spec.steps):
@@ -148,6 +165,7 @@ class Transformation(Study[TransformSpec]):
             left = step.apply(data, seed.generator())
             return left, step.warnings(data) + dropped_by(f'The step "{step.op}"', data, left)
         whole, warnings = with_population(data, step.population)
+        warnings += crowding_warnings(whole)
         activity = activity_of(step.population)
         builder = with_activity(step.method.fit(whole, self.aids), whole.roster, activity)
         warnings += [NOBODY_TO_SCALE] * (activity != 1 and len(whole.roster.missing) == 0)

@@ -10,11 +10,13 @@ from pydantic import ValidationError
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, kind_of, quoted, suggestion
+from epifill.base.machine import usable_cores
 from epifill.base.spec import explain, jsonable
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.statistics import matrices_of
 from epifill.epidemics.spec import Epidemic
 from epifill.files.stored_form import content_hash
+from epifill.studies.planning.size import JobLimits
 from epifill.studies.planning.study import Finished, Study
 from epifill.studies.planning.threads import stoppable_map
 from epifill.surrogates.base import Aids
@@ -48,12 +50,17 @@ def verb(function: Callable[P, R]) -> Callable[P, R]:
     return checked
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _limits() -> JobLimits:
+    """Of a server's limits only that on memory holds here: the time is the caller's own."""
+    given = os.environ.get("EPIFILL_MAX_MEMORY_BYTES")
+    try:
+        return JobLimits.model_validate({"max_memory_bytes": given} if given else {})
+    except ValidationError:
+        raise InputError("EPIFILL_MAX_MEMORY_BYTES must be a whole number above 0.") from None
 
 
 def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Finished:
-    """Check, plan and run a job on all cores. A field that is None takes its default."""
+    """Check, plan and run a job, on all cores if memory allows. None stands for a default."""
     if not isinstance(data, Dataset):
         raise InputError(
             f"`data` must be a dataset, not {kind_of(data)}. Make one from files, tables or a "
@@ -80,9 +87,14 @@ def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Fini
         raise InputError("In the library, `weights_from` and `density_from` take a dataset itself.")
     aids = Aids({name: others.get(name, data) for name in spec.other_datasets()})
     study = study_type(spec, data, aids)
+    limits = _limits()
+    limits.admit_memory(study.size_of_networks().memory_bytes)
     study.check()
+    footprint = study.footprint()
+    limits.admit_memory(max(footprint.chunk, footprint.merge))
+    at_once = min(usable_cores(), int(limits.max_memory_bytes // footprint.chunk))
     outputs: list[Tree] = []
-    with stoppable_map(usable_cores()) as on_threads:
+    with stoppable_map(at_once) as on_threads:
         for stage in study.plan():
             outputs += on_threads(partial(study.run_chunk, earlier=tuple(outputs)), stage)
         (finished,) = on_threads(study.finish, [outputs])

@@ -17,7 +17,15 @@ from epifill.epidemics.setting import Setting, preset_warnings, setting_of
 from epifill.epidemics.spec import Epidemic, Point
 from epifill.epidemics.unit_slips import unit_warnings
 from epifill.studies.base_specs import EpidemicJob
+from epifill.studies.planning.footprint import (
+    Content,
+    Footprint,
+    content_of,
+    network_bytes,
+    tally_bytes,
+)
 from epifill.studies.planning.series import Series
+from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.size import JobSize
 from epifill.studies.planning.study import Study
 from epifill.studies.thresholds import Found
@@ -25,6 +33,7 @@ from epifill.studies.thresholds import Found
 S = TypeVar("S", bound=EpidemicJob)
 
 _REACHED = 0.97  # of the R0 that was asked for
+_BYTES_OF_WORDS = 20_000  # warnings, assumptions and the setting
 
 
 class SeriesStudy(Study[S]):
@@ -57,19 +66,39 @@ class SeriesStudy(Study[S]):
         return size
 
     def size(self) -> JobSize:
-        size = self.size_of_networks().model_copy(update={"result_values": 0})
-        for series in self.series():
+        size = self.size_of_networks()
+        for series in self._every_series:
             prepare, per_run = series.seconds_for_a_network_and_a_run()
             points = len(series.points)
             size.networks += series.networks
             size.runs += series.runs * points
-            size.result_values += points * (len(series.like.roster) + series.networks)
             seconds = series.networks * (prepare + points * series.seconds_a_point)
             size.core_hours += (seconds + series.runs * points * per_run) / HOUR
+        content, footprint = self.content(), self.footprint()
+        size.result_values, size.result_bytes = content.values, round(content.text)
+        size.memory_bytes = round(max(footprint.chunk, footprint.merge))
         return size
 
+    def content(self) -> Content:
+        """As if the result showed every series, though some only lead to an interval."""
+        shared = Content.of(0, len(self.spec.model_dump_json()) + _BYTES_OF_WORDS)
+        return sum(map(content_of, self._every_series), shared)
+
+    def footprint(self) -> Footprint:
+        tallies = [tally_bytes(series) for series in self._every_series]
+        kept = sum(one.merge for one in tallies) + self.content().memory
+        return Footprint(
+            chunk=super().footprint().chunk + max(one.chunk for one in tallies),
+            merge=network_bytes(Shape.of(self.data)) + kept,
+        )
+
+    @cached_property
+    def _every_series(self) -> list[Series]:
+        """To be weighed and planned, not run: they know nothing of what earlier chunks have learned."""
+        return list(self.series())
+
     def plan(self) -> list[list[Tree]]:
-        every = list(self.series())
+        every = self._every_series
         calibrating = [block for series in every for block in series.calibration_blocks()]
         running = [block for series in every for block in series.blocks()]
         return [calibrating, running] if calibrating else [running]

@@ -1,7 +1,7 @@
 """A job as independent chunks of work and a merge. Whoever runs them gets the same numbers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
@@ -11,9 +11,10 @@ from epifill.base.units import HOUR
 from epifill.base.version import versions
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.population import Population
-from epifill.epidemics.cost import completion
 from epifill.files.stored_form import content_hash
 from epifill.studies.base_specs import BaseJob
+from epifill.studies.planning.footprint import Footprint, network_bytes
+from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.size import JobSize
 from epifill.studies.results import BaseResult, Provenance
 from epifill.surrogates.base import Aids
@@ -39,17 +40,28 @@ class Study(ABC, Generic[S]):
     def populations(self) -> list[Population]:
         return []
 
+    def shapes(self) -> Iterator[Shape]:
+        """Of the largest networks that the job builds or runs on."""
+        yield Shape.of(self.data)
+
     def size_of_networks(self) -> JobSize:
         """What can be said at once, before anything is fitted or built."""
-        data, roster = self.data, self.data.roster
-        people = max((one.largest(roster) for one in self.populations()), default=len(roster))
-        growth = completion(data) * (people / len(roster)) ** 2
-        return JobSize(people=people, contacts=int(len(data) * growth), core_hours=0)
+        shapes = list(self.shapes())
+        return JobSize(
+            people=max(shape.people for shape in shapes),
+            contacts=round(max(shape.contacts or shape.links for shape in shapes)),
+            memory_bytes=round(max(map(network_bytes, shapes))),
+            core_hours=0,
+        )
 
     def size(self) -> JobSize:
         size = self.size_of_networks()
         hours = size.contacts * _SECONDS_A_CONTACT / HOUR
         return size.model_copy(update={"networks": 1, "core_hours": hours})
+
+    def footprint(self) -> Footprint:
+        network = max(map(network_bytes, self.shapes()))
+        return Footprint(chunk=network, merge=network)
 
     def check(self) -> None:
         """Raise `InputError` for an epidemic that cannot run, before its cost is weighed."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
+from pydantic_core import to_json
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import InputError, ReconstructionError
@@ -17,14 +18,16 @@ from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.checks import check, check_sample
 from epifill.epidemics.outcome import outcome_of
+from epifill.loss.backbone import Backbone
 from epifill.loss.base import Loss
 from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
 from epifill.studies.jobs.experiment.result import ExperimentPoint, ExperimentResult, Scenario
 from epifill.studies.jobs.experiment.spec import ExperimentSpec
+from epifill.studies.planning.footprint import Content
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy
-from epifill.studies.planning.size import JobSize
+from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.study import Finished
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.studies.uncertainty import structure
@@ -122,11 +125,20 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             if coverage := self._coverage(number):
                 yield from coverage.series(spec.repeats)
 
-    def size(self) -> JobSize:
-        size, scores = super().size(), len(self.losses) * (1 + len(self.methods))
-        size.result_values += scores * len(self.points) * _VALUES_A_SCORE
-        size.result_values += (1 + scores) * structure.matrix_values(self.truth.roster)
-        return size
+    def shapes(self) -> Iterator[Shape]:
+        """A method brings a sample back to about the size of the truth."""
+        yield (shape := Shape.of(self.data))
+        if any(isinstance(loss, Backbone) for loss in self.losses):
+            shape = shape.from_a_backbone()
+        yield from (shape.built_by(one, self.data, self.aids) for one in self.methods.values())
+
+    def content(self) -> Content:
+        roster, scores = self.truth.roster, len(self.losses) * (1 + len(self.methods))
+        losses = Content.of(0, sum(len(loss.model_dump_json()) for loss in self.spec.losses))
+        a_point = Content.of(_VALUES_A_SCORE) * scores + losses
+        cells = structure.matrix_values(roster)
+        matrices = Content.of(cells, len(to_json(roster.group_names)) if cells else 0)
+        return super().content() + a_point * len(self.points) + matrices * (1 + scores)
 
     def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
         output = super().run_chunk(work, earlier)
