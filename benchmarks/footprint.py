@@ -3,8 +3,8 @@
 import multiprocessing
 import sys
 import tempfile
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +43,21 @@ JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
         {"epidemic": SIR, "population": {"total": 150}},
     ),
     "3,000 people": ("estimate", "office", {"epidemic": SIR} | BARE | CROWD),
-    "3,000 people, `wst`": ("estimate", "office", {"epidemic": SIR, "method": "wst"} | BARE | CROWD),
+    "3,000 people, `wst`": (
+        "estimate",
+        "office",
+        {"epidemic": SIR, "method": "wst"} | BARE | CROWD,
+    ),
     "one group of 2,000": (
         "estimate",
         "office",
         {"epidemic": SIR, "population": {"groups": {"DSE": 2000}}} | BARE,
     ),
-    "a rescaled survey": ("estimate", "survey", {"epidemic": SIR, "method": RESCALED} | BARE | CROWD),
+    "a rescaled survey": (
+        "estimate",
+        "survey",
+        {"epidemic": SIR, "method": RESCALED} | BARE | CROWD,
+    ),
     "a backbone": ("estimate", "backbone", {"epidemic": SIR} | BARE),
     "outages": ("estimate", "outages", {"epidemic": SIR} | BARE),
     "outages, `ntf`": (
@@ -64,7 +72,11 @@ JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
         {"epidemic": FLU | {"r0": 0.1}, "losses": [HIDE], "repeats": 2, "intervals": False},
     ),
     "a surrogate of 3,000": ("transform", "office", {"steps": [{"op": "reconstruct"} | CROWD]}),
-    "a backbone taken": ("transform", "school", {"steps": [{"op": "backbone", "filter": "st", "fraction": 0.1}]}),
+    "a backbone taken": (
+        "transform",
+        "school",
+        {"steps": [{"op": "backbone", "filter": "st", "fraction": 0.1}]},
+    ),
     "a shuffle": ("transform", "school", {"steps": [{"op": "shuffle", "model": "cm_time"}]}),
 }
 
@@ -88,7 +100,7 @@ def measure(spec: Tree, folder: Path) -> tuple[int, int]:
     list(warm_up())
     idle = reset_peak()
     data = stored_form.from_bytes((folder / spec["dataset"]).read_bytes())
-    study: Callable[[], Any] = lambda: study_of(JOB_SPEC.validate_python(spec), lambda _: data)
+    study = partial(study_of, JOB_SPEC.validate_python(spec), lambda _: data)
     outputs: list[bytes] = []
     for stage in study().plan():
         earlier = list(map(unpack, outputs))

@@ -14,13 +14,14 @@ from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 from sqlalchemy.exc import SQLAlchemyError
 
+from epifill.base.machine import usable_cores
 from epifill.base.version import full_version
 from epifill.store.chunks import Policy
 from epifill.store.database import Database
-from epifill.base.machine import usable_cores
 from epifill.studies.warm_up import warm_up
 from worker.executor import Executor, give_way_to_requests
 from worker.leaving import giving_notice, on_notice
+from worker.memory_share import MemoryShare
 from worker.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -108,6 +109,7 @@ def run_worker(settings: Settings) -> None:
         policy = Policy(settings.lease_seconds, settings.max_attempts)
         made = Executor(Database(settings.resolved_database_url), policy, broker.publish)
         threading.Thread(target=_keep_forgetting, args=[made], daemon=True).start()
+        made.memory = broker.celery.conf.epifill_memory
         on_notice(made.leave)
         return made
 
@@ -123,5 +125,6 @@ def run_worker(settings: Settings) -> None:
     ).start()
     log.info("worker ready: %d processes on queue %s", concurrency, settings.queue)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
-    with giving_notice():
+    with giving_notice(), MemoryShare.opened(settings.max_memory_bytes, concurrency) as memory:
+        broker.celery.conf.epifill_memory = memory
         broker.celery.worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])

@@ -4,10 +4,10 @@ import logging
 import os
 import sys
 import traceback
-from contextlib import nullcontext
-from typing import Any
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
+from typing import Any
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -16,14 +16,14 @@ from epifill.base.errors import EpifillError
 from epifill.base.stopping import Stop, Stopped
 from epifill.store import chunks, datasets, jobs
 from epifill.store.database import Database
-from epifill.studies.jobs.transform import TransformResult
-from epifill.studies.planning.study import Finished, Study
 from epifill.store.refusals import lasting_cause
+from epifill.studies.jobs.transform import TransformResult
 from epifill.studies.planning.footprint import Footprint
 from epifill.studies.planning.size import MOST_RESULT_BYTES, too_large_to_store
-from worker.memory_share import MemoryShare
+from epifill.studies.planning.study import Finished, Study
 from epifill.studies.specs import JOB_SPEC, study_of
 from worker.heartbeat import Heartbeat
+from worker.memory_share import MemoryShare
 
 log = logging.getLogger(__name__)
 

@@ -13,14 +13,15 @@ from sqlalchemy.exc import IntegrityError
 
 from epifill.base.arrays import Tree
 from epifill.base.errors import EpifillError, InputError, LimitError, counted
+from epifill.base.machine import usable_cores
 from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
-from epifill.base.machine import usable_cores
 from epifill.studies.planning.size import JobSize
 from epifill.studies.specs import JobSpec, study_of
 from worker.cluster import Broker
 from worker.embedded import ThreadRunner
 from worker.executor import Executor
+from worker.memory_share import MemoryShare
 from worker.settings import Settings
 from worker.sweeper import sweep, sweep_until
 from worker.upkeep import Upkeep
@@ -36,7 +37,8 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.resolved_database_url)
-        threads = ThreadRunner(settings.concurrency or usable_cores(), warm=settings.warm_up)
+        self._concurrency = settings.concurrency or usable_cores()
+        threads = ThreadRunner(self._concurrency, warm=settings.warm_up)
         self._carrier = Broker(settings) if settings.broker_url else threads
         policy = chunks.Policy(settings.lease_seconds, settings.max_attempts)
         self._executor = Executor(self.database, policy, self._carrier.publish)
@@ -54,6 +56,8 @@ class Service:
             if isinstance(self._carrier, ThreadRunner):
                 # With the directory locked, no lease can belong to a living worker.
                 sweep(self._executor, everything=alone)
+                memory = MemoryShare.opened(self.settings.max_memory_bytes, self._concurrency)
+                self._executor.memory = started.enter_context(memory)
                 self._carrier.start(self._executor)
                 started.callback(self._carrier.stop)
             stopping = threading.Event()

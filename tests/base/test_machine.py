@@ -32,7 +32,9 @@ def v2(group, quota, memory):
         ("", {}, 64, None),
     ],
 )
-def test_a_containers_quota_caps_cores_and_memory(tmp_path, monkeypatch, groups, files, cores, memory):
+def test_a_containers_quota_caps_cores_and_memory(
+    tmp_path, monkeypatch, groups, files, cores, memory
+):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     whole = usable_memory(tmp_path)
     files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}

@@ -82,7 +82,7 @@ def test_a_measure_that_cannot_work_is_refused_at_submission(api, part):
 
 
 def test_policies_count_toward_the_limits(serve, part):
-    api = serve(max_core_hours=1, max_result_values=1000)
+    api = serve(max_core_hours=1, max_result_values=3000)
     spec = {"kind": "compare", "dataset": api.upload(part)["id"], "sensitivity": False} | QUICK
     spec["surrogates"] = 10  # with fewer, more are drawn on the side
 

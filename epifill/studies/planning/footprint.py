@@ -1,4 +1,4 @@
-"""The memory that a job takes, and the size of its result. `benchmarks/footprint.py` checks both."""
+"""The memory that a job takes, which `benchmarks.footprint` checks, and the size of its result."""
 
 import math
 from collections.abc import Iterable

@@ -94,7 +94,7 @@ class SeriesStudy(Study[S]):
 
     @cached_property
     def _every_series(self) -> list[Series]:
-        """To be weighed and planned, not run: they know nothing of what earlier chunks have learned."""
+        """To be weighed and planned, not run: they lack what earlier chunks have learned."""
         return list(self.series())
 
     def plan(self) -> list[list[Tree]]:
