@@ -144,7 +144,7 @@ class Executor:
             self._store_result(lease, study.finish(earlier))
             return
         output = _storable(pack(study.run_chunk(lease.work, earlier)))
-        with self.database.writing() as connection:
+        with self.database.writing(len(output)) as connection:
             offered = chunks.complete(connection, lease, output, self.policy)
         self.publish(offered)
 
@@ -163,7 +163,7 @@ class Executor:
             )
             result.dataset = made.id
         content = _storable(result.model_dump_json().encode())
-        with self.database.writing() as connection:
+        with self.database.writing(len(content) + (made.size if made else 0)) as connection:
             if chunks.renew(connection, lease, self.policy):
                 if made is not None:
                     datasets.add(connection, made, lease.owner)

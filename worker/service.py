@@ -36,7 +36,7 @@ class QueueFull(EpifillError):
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.database = Database(settings.resolved_database_url)
+        self.database = Database(settings.resolved_database_url, settings.lease_seconds)
         self._concurrency = settings.concurrency or usable_cores()
         threads = ThreadRunner(self._concurrency, warm=settings.warm_up)
         self._carrier = Broker(settings) if settings.broker_url else threads

@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from epifill.files.limits import Limits
+from epifill.store.database import LEASE_SECONDS
 from epifill.studies.planning.size import JobLimits
 
 _HOST_AND_PORT = r"([^/]*@)?(\[[^]/]*\]|[^/:?]*)(:\d+)?([/?]|$)"
@@ -36,7 +37,7 @@ class Settings(BaseSettings, Limits, JobLimits):
     max_active_jobs_per_owner: int | None = Field(None, ge=1)
     keep_results_days: float | None = Field(None, gt=0, allow_inf_nan=False)
     warm_up: bool = True
-    lease_seconds: float = Field(30, gt=0)
+    lease_seconds: float = Field(LEASE_SECONDS, gt=0)
     max_attempts: int = Field(4, ge=1)
 
     @field_validator("database_url", "broker_url")

@@ -13,6 +13,8 @@ log = logging.getLogger(__name__)
 
 
 def sweep(executor: Executor, *, everything: bool = False) -> None:
+    if ended := executor.database.end_frozen_sessions():
+        log.warning("frozen sessions have lost their locks: %d", ended)
     with executor.database.reading() as connection:
         job_ids = chunks.jobs_with_overdue(connection, everything=everything)
     for job_id in job_ids:

@@ -181,7 +181,7 @@ def _store(upload: Upload, service: Service, owner: str) -> Dataset:
         warnings=reading.warnings,
         origin={},
     )
-    with service.database.writing() as connection:
+    with service.database.writing(new.size) as connection:
         return Dataset.of(datasets.add(connection, new, owner))
 
 

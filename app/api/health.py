@@ -1,6 +1,8 @@
 """Routes for whoever watches the service."""
 
+import asyncio
 from collections import Counter
+from functools import partial
 from typing import Literal, get_args
 
 from fastapi import APIRouter, Request, Response
@@ -10,10 +12,11 @@ from pydantic import BaseModel, Field
 
 import epifill
 from app.api.dependencies import Owner, TheService
-from app.api.problems import DATABASE_FAULTS
+from app.api.probing import in_time
 from epifill.base.errors import listed
 from epifill.base.version import full_version
 from epifill.store import backlog, jobs
+from worker.service import Service
 
 router = APIRouter(tags=["operations"])
 
@@ -46,13 +49,12 @@ async def get_health() -> Health:
 
 
 @router.get("/ready", responses={503: {"model": Readiness, "description": "Jobs would not run."}})
-def get_readiness(service: TheService, response: Response) -> Readiness:
-    workers, lease_seconds = service.workers(), service.settings.lease_seconds
-    problems, waiting = _lack_of_workers(workers), None
-    try:
-        with service.database.reading() as connection:
-            waiting = backlog.measure(connection, lease_seconds)
-    except DATABASE_FAULTS:
+async def get_readiness(service: TheService, response: Response) -> Readiness:
+    workers, waiting = await asyncio.gather(
+        in_time(service.workers), in_time(partial(_backlog, service))
+    )
+    problems, lease_seconds = _lack_of_workers(workers), service.settings.lease_seconds
+    if waiting is None:
         problems.append("The database is not answering.")
     if waiting and waiting.is_stuck:
         problems.append(f"A chunk has waited {waiting.oldest_wait_seconds:,.0f} s, and none runs.")
@@ -75,6 +77,12 @@ def get_readiness(service: TheService, response: Response) -> Readiness:
         last_sweep_seconds=round(unswept, 3),
         problems=problems,
     )
+
+
+def _backlog(service: Service) -> backlog.Backlog:
+    service.database.check_writable()
+    with service.database.reading() as connection:
+        return backlog.measure(connection, service.settings.lease_seconds)
 
 
 def _lack_of_workers(workers: Counter[str] | None) -> list[str]:

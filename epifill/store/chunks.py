@@ -17,6 +17,8 @@ from epifill.store.tables import jobs as job_table
 
 # Chunks of one job in the queue at once. Few, so that a large job cannot hold up later ones.
 _ON_OFFER = 2
+# A frozen worker can swallow any job's message, which must be sent again within a lease.
+_LEASES_AN_OFFER = 2 / 3
 
 # How a job's error starts when a chunk has used up its attempts, whatever the cause.
 GAVE_UP = "A part of the job was tried"
@@ -138,13 +140,16 @@ def jobs_with_overdue(connection: Connection, *, everything: bool = False) -> li
 def offer_again(
     connection: Connection, job_id: str, policy: Policy, *, everything: bool = False
 ) -> list[str]:
-    """Take back a job's expired leases, and repeat offers whose message may have been lost."""
-    if jobs.lock_active(connection, job_id) is None:
+    """Take back a job's expired leases, and repeat offers whose message may have been lost.
+
+    A job that someone has locked is left for the next sweep, so that it holds up no other.
+    """
+    if jobs.lock_active(connection, job_id, skip_locked=True) is None:
         return []
     query = select(chunks.c.number, chunks.c.attempts).where(chunks.c.job_id == job_id)
     overdue = connection.execute(query.where(_overdue(everything))).all()
     if any(chunk.attempts >= policy.most_attempts for chunk in overdue):
-        cause = "its worker died each time, perhaps for lack of memory"
+        cause = "its worker died or froze each time, perhaps for lack of memory"
         _give_up(connection, job_id, policy.most_attempts, cause)
         return []
     return _put_on_offer(connection, job_id, [chunk.number for chunk in overdue], policy)
@@ -162,7 +167,7 @@ def _put_on_offer(
     if numbers:
         chosen = update(chunks).where(chunks.c.job_id == job_id, chunks.c.number.in_(numbers))
         since = case((chunks.c.state == "offered", chunks.c.offered_at), else_=now())
-        due = now() + policy.lease_seconds
+        due = now() + policy.lease_seconds * _LEASES_AN_OFFER
         connection.execute(chosen.values(state="offered", offered_at=since, due_at=due))
     return [f"{job_id}.{number}" for number in numbers]
 

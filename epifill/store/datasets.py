@@ -28,6 +28,10 @@ class NewDataset:
     description: dict[str, Any]
     parts: list[bytes]
 
+    @property
+    def size(self) -> int:
+        return max(map(len, self.parts))
+
     @classmethod
     def of(
         cls,

@@ -123,14 +123,17 @@ def page(
     return rows.page(connection, jobs, *conditions, limit=limit, offset=offset)
 
 
-def lock_active(connection: Connection, job_id: str) -> rows.AnyRow | None:
+def lock_active(
+    connection: Connection, job_id: str, *, skip_locked: bool = False
+) -> rows.AnyRow | None:
     """Lock a job and return it, or None if it has ended or is for another version to run.
 
     Whatever changes a job's chunks takes this lock first, so that nothing can deadlock.
     """
     query = select(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
     query = query.where(jobs.c.version == full_version())
-    return connection.execute(query.with_for_update(key_share=True)).first()
+    locking = query.with_for_update(key_share=True, skip_locked=skip_locked)
+    return connection.execute(locking).first()
 
 
 def end(connection: Connection, job_id: str, status: Status, error: str | None = None) -> bool:

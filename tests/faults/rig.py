@@ -1,159 +1,134 @@
-"""A service of real processes, with its own PostgreSQL and Redis, and ways to break it."""
+"""A service of real processes, with its own PostgreSQL and Redis."""
 
+import json
+import multiprocessing
 import os
-import shutil
-import signal
-import subprocess
-import tempfile
-import time
+from collections import Counter
 from contextlib import ExitStack, closing
-from pathlib import Path
+from importlib import import_module
 
-import redis
 from sqlalchemy import select
 
 from epifill.store.database import Database
-from epifill.store.tables import chunks
-from tests.support.processes import Server, Worker, free_port, wait_for
-from worker.cluster import Broker
-from worker.settings import Settings
+from epifill.store.tables import chunks, jobs
+from tests.faults.backends import Postgres, Redis
+from tests.support.processes import Server, Worker, is_paused, wait_for
 
-QUICK = {"EPIFILL_LEASE_SECONDS": "2", "EPIFILL_WARM_UP": "false"}
+LEASE_SECONDS = 2
+QUICK = {"EPIFILL_LEASE_SECONDS": str(LEASE_SECONDS), "EPIFILL_WARM_UP": "false"}
 
-
-def postgres_programs():
-    found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]
-    return found[0] and Path(found[0]).parent
-
-
-class Postgres:
-    def __init__(self):
-        self.port, self.folder = free_port(), Path(tempfile.mkdtemp(prefix="epifill-postgres-"))
-        self.url = f"postgresql://epifill@127.0.0.1:{self.port}/postgres"
-        self._user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
-        if self._user:
-            shutil.chown(self.folder, self._user)
-        self._run("initdb", "--username=epifill", "--auth=trust", "--no-sync", "--encoding=UTF8")
-        self.start()
-
-    def start(self):
-        options = f"-p {self.port} -k {self.folder} -h 127.0.0.1"
-        self._run("pg_ctl", "start", "--wait", "-o", options, "-l", self.folder / "log")
-
-    def crash(self, check=True):
-        self._run("pg_ctl", "stop", "--wait", "--mode=immediate", check=check)
-
-    def close(self):
-        self.crash(check=False)
-        shutil.rmtree(self.folder)
-
-    def _run(self, program, *arguments, check=True):
-        command = [postgres_programs() / program, "-D", self.folder / "data", *arguments]
-        subprocess.run(command, user=self._user, cwd="/", check=check, stdout=subprocess.DEVNULL)
+_SUBJECT = "tests.faults.subject"
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload([_SUBJECT, __name__])
 
 
-class Redis:
-    def __init__(self, folder):
-        self.port, self._folder = free_port(), folder
-        self.url = f"redis://127.0.0.1:{self.port}/0"
-        self.start()
+def _run_subject(*arguments):
+    import_module(_SUBJECT).run(*arguments)
 
-    def start(self):
-        command = ["redis-server", "--port", str(self.port), "--bind", "127.0.0.1", "--save", ""]
-        self._process = subprocess.Popen(command, cwd=self._folder, stdout=subprocess.DEVNULL)
-        wait_for(self._answers)
 
-    def flush(self):
-        with redis.Redis.from_url(self.url) as client:
-            client.flushall()
+class _Fork:
+    """A forked process, with the methods of `subprocess.Popen` that the tests use."""
 
-    def close(self):
-        self._process.kill()
-        self._process.wait()
+    def __init__(self, *arguments):
+        self._process = _FORKS.Process(target=_run_subject, args=arguments)
+        self._process.start()
+        self.pid = self._process.pid
+        wait_for(lambda: self.poll() is not None or os.getpgid(self.pid) == self.pid)
 
-    def _answers(self):
-        try:
-            with redis.Redis.from_url(self.url) as client:
-                return client.ping()
-        except redis.ConnectionError:
-            return False
+    def poll(self):
+        return self._process.exitcode
+
+    def wait(self, seconds=60):
+        wait_for(lambda: self.poll() is not None, seconds)
+        return self.poll()
+
+    def send_signal(self, number):
+        os.kill(self.pid, number)
+
+
+class _Forked:
+    def _launch(self):
+        self.popen = _Fork(self.arguments, self.environment, self.log)
+
+
+class ForkedServer(_Forked, Server):
+    pass
+
+
+class ForkedWorker(_Forked, Worker):
+    pass
 
 
 class Rig(ExitStack):
+    """A cluster has two workers and two servers. `server` gets broken, and `api` is the other."""
+
     def __init__(self, folder, mode):
         super().__init__()
         self.folder, self.mode, self.environment = folder, mode, dict(QUICK)
+        self.workers, self._read_so_far = [], Counter()
 
     def __enter__(self):
         try:
-            if self.mode == "cluster":
-                self.postgres = self.enter_context(closing(Postgres()))
-                self.redis = self.enter_context(closing(Redis(self.folder)))
-                urls = {
-                    "EPIFILL_DATABASE_URL": self.postgres.url,
-                    "EPIFILL_BROKER_URL": self.redis.url,
-                }
-                self.environment |= urls
-                self.worker = self.enter_context(Worker(self.folder, self.environment))
-            self.server = self.enter_context(
-                Server(self.folder, self.environment, "--concurrency", 1)
-            )
+            self._start()
         except BaseException:
             self.close()
             raise
-        self.api = self.server.api
         return self
 
-    def faults(self):
-        found = [self.kill_the_server, self.stop_the_server]
+    def _start(self):
+        url, names = f"sqlite:///{self.folder}/data/epifill.db", ["server"]
         if self.mode == "cluster":
-            found += [self.kill_the_worker, self.stop_the_worker, self.flush_redis]
-            found += [self.restart_redis, self.restart_postgres, self.deliver_twice]
-        return found
-
-    def kill_the_server(self):
-        self.server.kill()
-        self.server.start()
-
-    def stop_the_server(self):
-        self._drain(self.server)
-
-    def kill_the_worker(self):
-        self.worker.kill()
-        self.worker.start()
-
-    def stop_the_worker(self):
-        self._drain(self.worker)
-
-    def flush_redis(self):
-        self.redis.flush()
-
-    def restart_redis(self):
-        self.redis.close()
-        time.sleep(0.5)  # so that a chunk ends, and is acknowledged, while Redis is away
-        self.redis.start()
-
-    def restart_postgres(self):
-        self.postgres.crash()
-        self.postgres.start()
-
-    def deliver_twice(self):
-        broker = Broker(Settings(database_url=self.postgres.url, broker_url=self.redis.url))
-        broker.publish([f"{chunk.job_id}.{chunk.number}" for chunk in self.chunks()] * 2)
-        broker.celery.close()
+            self.postgres = self.enter_context(closing(Postgres()))
+            self.redis = self.enter_context(closing(Redis(self.folder)))
+            url, names = self.postgres.url, ["server", "other-server"]
+            self.environment |= {"EPIFILL_DATABASE_URL": url, "EPIFILL_BROKER_URL": self.redis.url}
+            self.workers = [
+                self.enter_context(ForkedWorker(self.folder, self.environment, name))
+                for name in ("worker", "other-worker")
+            ]
+        self.servers = [
+            self.enter_context(
+                ForkedServer(self.folder, self.environment, "--concurrency", 1, name=name)
+            )
+            for name in names
+        ]
+        self.server, self.api = self.servers[0], self.servers[-1].api
+        self.database = self.enter_context(closing(Database(url)))
 
     def chunks(self):
-        url = (
-            self.postgres.url
-            if self.mode == "cluster"
-            else f"sqlite:///{self.folder}/data/epifill.db"
-        )
-        with closing(Database(url)) as database, database.reading() as connection:
-            return connection.execute(select(chunks)).all()
+        with self.database.reading() as connection:
+            query = select(chunks.c.job_id, chunks.c.number, chunks.c.state)
+            return connection.execute(query).all()
 
-    def _drain(self, process):
-        process.popen.send_signal(signal.SIGTERM)
-        assert process.popen.wait(60) == 0
-        is_computing = (process is self.server) == (self.mode == "embedded")
-        assert not (is_computing and any(chunk.state == "leased" for chunk in self.chunks()))
-        process.start()
+    def seconds_taken(self, job):
+        with self.database.reading() as connection:
+            query = select(jobs.c.finished_at - jobs.c.created_at)
+            return connection.scalar(query.where(jobs.c.id == job["id"]))
+
+    def close_gate(self, number):
+        """Chunks from this number on wait, with their lease, until the gate is opened."""
+        (self.folder / "gate").write_text(str(number))
+
+    def open_gate(self):
+        (self.folder / "gate").unlink(missing_ok=True)
+
+    def set_trap(self, function):
+        (self.folder / "trap").write_text(function)
+
+    def caught(self):
+        """The process that has paused itself in the trap, inside a transaction."""
+        (note,) = wait_for(lambda: list(self.folder.glob("caught-*")), 60)
+        note.unlink()
+        group, pid = map(int, note.name.split("-")[1:])
+        wait_for(lambda: is_paused(pid), 60)
+        return next(one for one in self.servers + self.workers if one.popen.pid == group)
+
+    def new_log_entries(self):
+        entries = []
+        for log in self.folder.glob("*.log"):
+            with log.open("rb") as file:
+                file.seek(self._read_so_far[log])
+                whole, end, _ = file.read().rpartition(b"\n")
+            self._read_so_far[log] += len(whole + end)
+            entries += [json.loads(line) for line in whole.splitlines() if line.startswith(b'{"')]
+        return entries

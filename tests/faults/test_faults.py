@@ -1,24 +1,30 @@
-"""Set EPIFILL_TEST_FAULTS to add that many random faults in each mode."""
+"""Each kind of fault once. `python -m tests.faults.search` draws any number at random."""
 
-import json
-import os
 import random
 import resource
 import shutil
-from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 
 import epifill
 from tests.conftest import unavailable
-from tests.faults.rig import QUICK, Rig, postgres_programs
+from tests.faults.backends import postgres_programs
+from tests.faults.rig import QUICK, ForkedServer, ForkedWorker, Rig
+from tests.faults.trials import EPIDEMIC, FAULTS, Trials
 from tests.support.http import files_of, refusal
-from tests.support.processes import Server, Worker, wait_for
+from tests.support.processes import wait_for
 
-EPIDEMIC = {"beta": 4e-4, "mu": 4e-6}
-# Small outbreaks make chunks far quicker than planned, so a job has many and still ends soon.
-SPEC = {"kind": "estimate", "epidemic": EPIDEMIC | {"beta": 1e-4}, "runs": 900_000, "seed": 1}
-RANDOM_FAULTS = int(os.environ.get("EPIFILL_TEST_FAULTS", "0"))
+INSIDE = {
+    "embedded": {"kill_the_server": "succeed", "pause_the_server": "complete"},
+    "cluster": {
+        "kill_a_worker": "complete",
+        "pause_a_worker": "claim",
+        "pause_the_server": "cancel_job",
+        "pause_postgres": "succeed",
+    },
+}
 
 
 @pytest.fixture(scope="module", params=["embedded", "cluster"])
@@ -29,31 +35,40 @@ def rig(request, tmp_path_factory):
         yield rig
 
 
-def progress(rig, job):
-    return rig.api.get(f"/v1/jobs/{job['id']}").json().get("progress", 0)
+@pytest.fixture(scope="module")
+def trials(rig, sample):
+    return Trials(rig, sample, random.Random(0), longest_pause=0.5)
 
 
-def test_jobs_end_with_the_undisturbed_numbers_whatever_dies(rig, sample):
-    spec, rng = SPEC | {"dataset": rig.api.upload(sample)["id"]}, random.Random(0)
-    expected = rig.api.run(**spec)
-    for fault in rig.faults() + rng.choices(rig.faults(), k=RANDOM_FAULTS):
-        job, moment = rig.api.submit(**spec), rng.uniform(0.05, 0.6)
-        wait_for(lambda job=job, moment=moment: progress(rig, job) >= moment)
-        finished = {chunk.number for chunk in rig.chunks() if chunk.state == "done"}
-        assert finished, "the fault must come in mid-job"
-        fault()
-        assert rig.api.result(job) == expected, fault.__name__
-        logs = [line for log in rig.folder.glob("*.log") for line in log.read_text().splitlines()]
-        begun = [json.loads(line) for line in logs if job["id"] in line and "chunk begun" in line]
-        starts = Counter(entry["chunk"] for entry in begun)
-        assert {starts[number] for number in finished} == {1}, fault.__name__
+def test_jobs_end_with_the_undisturbed_numbers_whatever_dies_or_freezes(rig, trials):
+    for fault in FAULTS[rig.mode]:
+        print(fault)
+        trials.run(fault, INSIDE[rig.mode].get(fault))
+
+
+def test_a_process_that_freezes_with_a_lock_stalls_nothing_for_good(rig, trials):
+    if rig.mode == "embedded":
+        with rig.database.writing():
+            assert rig.api.get("/ready").json()["database"] == "down"
+            assert "database" in refusal(rig.api.post("/v1/jobs", json=trials.spec), 503)
+        assert rig.api.get("/ready").status_code == 200
+        return
+    rig.set_trap("_beat")
+    job = rig.api.submit(**trials.spec)
+    frozen = rig.caught()
+    try:
+        cancelled = rig.api.post(f"/v1/jobs/{job['id']}/cancel", timeout=30)
+        assert cancelled.json()["status"] == "cancelled"
+        assert rig.api.run(**trials.spec) == trials.expected
+    finally:
+        frozen.resume()
 
 
 def test_outages_of_the_database_and_the_broker_are_reported_and_outlived(rig, school):
     spec = {"kind": "simulate", "dataset": rig.api.upload(school)["id"], "epidemic": EPIDEMIC}
+    spec["runs"] = 10
     wait_for(lambda: rig.api.get("/ready").status_code == 200)
     if rig.mode == "embedded":
-        assert rig.api.get("/ready").json()["broker"] == "embedded"
         return
     rig.postgres.crash()
     for response in (rig.api.post("/v1/jobs", json=spec), rig.api.get("/v1/datasets")):
@@ -71,9 +86,25 @@ def test_outages_of_the_database_and_the_broker_are_reported_and_outlived(rig, s
     assert rig.api.wait(job)["status"] == "succeeded"
 
 
+def test_requests_are_answered_while_the_database_and_the_broker_are_frozen(rig):
+    """More of them than the server has threads or connections, and `/ready` after them all."""
+    if rig.mode == "embedded":
+        assert rig.api.get("/ready").json()["broker"] == "embedded"
+        return
+    with ThreadPoolExecutor(60) as pool, ExitStack() as frozen:
+        for backend in (rig.postgres, rig.redis):
+            backend.pause()
+            frozen.callback(backend.resume)
+        lists = [pool.submit(rig.api.get, "/v1/jobs", timeout=60) for _ in range(60)]
+        ready = rig.api.get("/ready", timeout=60)
+        assert (ready.json()["database"], ready.json()["broker"]) == ("down", "down")
+        assert all("database" in refusal(answer.result(), 503) for answer in lists)
+    wait_for(lambda: rig.api.get("/ready").status_code == 200, 60)
+
+
 def test_a_full_disk_refuses_an_upload_and_stores_no_part_of_it(rig, school):
     """The server's files may not grow past a limit, which is how a full disk looks to it."""
-    before, pid = rig.api.get("/v1/datasets").json()["total"], rig.server.popen.pid
+    before, pid = rig.api.get("/v1/datasets").json()["total"], rig.servers[-1].popen.pid
     large, unlimited = epifill.synthetic_school(20, 30, days=3), (resource.RLIM_INFINITY,) * 2
     resource.prlimit(pid, resource.RLIMIT_FSIZE, (1, resource.RLIM_INFINITY))
     try:
@@ -85,33 +116,20 @@ def test_a_full_disk_refuses_an_upload_and_stores_no_part_of_it(rig, school):
     assert rig.api.upload(large)["contacts"] == len(large)
 
 
-DEADLY = """
-import os
-from epifill.studies.jobs.simulate import Simulation
-
-usual = Simulation.run_chunk
-Simulation.run_chunk = lambda self, *a: os._exit(9) if self.spec.seed == 13 else usual(self, *a)
-"""
-
-
 @pytest.mark.parametrize("mode", ["embedded", "cluster"])
 def test_a_chunk_that_kills_its_worker_fails_only_its_own_job(mode, tmp_path, school, request):
-    (tmp_path / "sitecustomize.py").write_text(DEADLY)
-    environment = QUICK | {
-        "PYTHONPATH": f"{tmp_path}:{request.config.rootpath}",
-        "EPIFILL_MAX_ATTEMPTS": "2",
-    }
+    environment = QUICK | {"DEADLY_SEED": "13", "EPIFILL_MAX_ATTEMPTS": "2"}
     if mode == "cluster":
         environment |= request.getfixturevalue("cluster_environment")
-        request.addfinalizer(Worker(tmp_path, environment).kill)
-    with Server(tmp_path, environment, "--concurrency", 2) as server:
+        request.addfinalizer(ForkedWorker(tmp_path, environment).kill)
+    with ForkedServer(tmp_path, environment, "--concurrency", 2) as server:
         spec = {
             "kind": "simulate",
             "dataset": server.api.upload(school)["id"],
             "epidemic": EPIDEMIC,
         }
-        innocent = server.api.submit(**spec, runs=600_000, seed=1)
-        server.attempt(lambda: server.api.submit(**spec, seed=13))
+        innocent = server.api.submit(**spec, runs=10, seed=1)
+        server.attempt(lambda: server.api.submit(**spec, runs=10, seed=13))
 
         def all_ended():
             listed = server.attempt(lambda: server.api.get("/v1/jobs").json()["items"])

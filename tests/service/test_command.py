@@ -66,9 +66,23 @@ def running(arguments, log, place):
         process.wait()
 
 
-def test_a_cluster_runs_a_job_among_them(cluster_environment, tmp_path):
+SPAWN = """
+import sys
+if "worker" in sys.orig_argv:
+    import billiard
+    billiard.set_start_method("spawn")
+"""
+
+
+def test_a_cluster_runs_a_job_among_them_in_processes_started_by_spawn(
+    cluster_environment, tmp_path
+):
+    """As on macOS and Windows, where a worker's processes inherit nothing and import anew."""
     place = among(tmp_path, "app.py", "worker.py")
     place["env"] |= cluster_environment | {"EPIFILL_WARM_UP": "0"}
+    (site := tmp_path / "site").mkdir()
+    (site / "sitecustomize.py").write_text(SPAWN)
+    place["env"]["PYTHONPATH"] = f"{site}{os.pathsep}{place['env']['PYTHONPATH']}"
     (tmp_path / "contacts").write_text("t i j\n20 a b\n40 b c\n60 a c\n")
     with (
         running(["serve", "--port", "0"], tmp_path / "server.log", place) as url,
@@ -79,6 +93,7 @@ def test_a_cluster_runs_a_job_among_them(cluster_environment, tmp_path):
         epidemic = {"model": "si", "beta": 1}
         job = client.submit(kind="simulate", dataset=dataset.id, epidemic=epidemic, runs=10)
         assert client.result(job).points[0].outcome.mean_size == 1
+    assert '"message": "chunk begun"' in (tmp_path / "worker.log").read_text()
 
 
 @pytest.mark.parametrize(

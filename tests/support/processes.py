@@ -1,12 +1,14 @@
 """Real `epifill` processes on loopback."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import httpx
 
@@ -26,6 +28,23 @@ def wait_for(condition, seconds=240):
     return found
 
 
+def _status(pid):
+    """The state and the parent of a process."""
+    with suppress(OSError):
+        state, parent = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[:2]
+        return state, int(parent)
+    return None, None
+
+
+def is_paused(pid):
+    return _status(pid)[0] == "T"
+
+
+def children_of(parent):
+    pids = [int(path.name) for path in Path("/proc").iterdir() if path.name.isdecimal()]
+    return [pid for pid in pids if _status(pid)[1] == parent]
+
+
 class Process:
     """A command in a process group of its own, with its output in a file."""
 
@@ -34,6 +53,9 @@ class Process:
         self.start()
 
     def start(self):
+        self._launch()
+
+    def _launch(self):
         with self.log.open("ab") as output:
             self.popen = subprocess.Popen(
                 [sys.executable, "-m", "app", *map(str, self.arguments)],
@@ -43,9 +65,22 @@ class Process:
                 start_new_session=True,
             )
 
-    def kill(self):
+    def signal_group(self, number):
         with suppress(ProcessLookupError):
-            os.killpg(self.popen.pid, signal.SIGKILL)
+            os.killpg(self.popen.pid, number)
+
+    def handles(self, number):
+        caught = re.search(r"SigCgt:\s*(\w+)", Path(f"/proc/{self.popen.pid}/status").read_text())
+        return bool(int(caught[1], 16) >> (number - 1) & 1)
+
+    def pause(self):
+        self.signal_group(signal.SIGSTOP)
+
+    def resume(self):
+        self.signal_group(signal.SIGCONT)
+
+    def kill(self):
+        self.signal_group(signal.SIGKILL)
         self.popen.wait()
 
     def __enter__(self):
@@ -56,13 +91,13 @@ class Process:
 
 
 class Server(Process):
-    def __init__(self, folder, environment=None, *arguments):
+    def __init__(self, folder, environment=None, *arguments, name="server"):
         port = free_port()
         self.api = Api(
             httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=300, trust_env=False)
         )
         command = ["serve", "--port", port, "--data-dir", folder / "data", *arguments]
-        super().__init__(command, environment or {}, folder / "server.log")
+        super().__init__(command, environment or {}, folder / f"{name}.log")
 
     def start(self):
         super().start()
@@ -71,7 +106,7 @@ class Server(Process):
     def attempt(self, request):
         """Ask, and start the server again if it has died, as a supervisor would."""
         while self.popen.poll() is not None:
-            super().start()
+            self._launch()
             wait_for(lambda: self.popen.poll() is not None or self._answers())
         with suppress(httpx.TransportError):
             return request()
