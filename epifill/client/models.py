@@ -24,7 +24,7 @@ class JobInfo(BaseModel):
     kind: str = Field(description="Such as `estimate`.")
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     progress: float = Field(ge=0, le=1)
-    error: str | None = Field(description="Why the job failed.")
+    error: str | None = Field(description="Why the job failed, or that the operator cancelled it.")
     spec: dict[str, Any] = Field(description="With the seed and all defaults filled in.")
     created_at: datetime = Field(description="In UTC.")
     started_at: datetime | None = Field(description="Null while it is queued.")
