@@ -12,6 +12,7 @@ from epifill.epidemics.kernels.details import CURVE_POINTS, CURVES, level_grid
 from epifill.epidemics.policy_runs import COLUMNS, FOLDS
 from epifill.studies.planning.series import CHUNK_SECONDS, Series
 from epifill.studies.planning.shape import Shape
+from epifill.studies.uncertainty.structure import matrix_values
 
 # Measured bytes, rounded up.
 _ANY_CHUNK = 30e6
@@ -21,7 +22,7 @@ _A_TALLY, _A_ROW, _A_POINT = 2500, 24, 1000
 _A_COUNT_IN_MEMORY, _MEMORY_FOR_A_BYTE_OF_JSON = 12, 6
 # As JSON, at most: a float with its comma, and the names and numbers of a bare outcome.
 _A_FLOAT, _AN_OUTCOME, _VALUES_AN_OUTCOME = 24, 1200, 30
-_BANDS, _USUAL_MOST_OFFSPRING = 6, 50
+_BANDS, _USUAL_MOST_OFFSPRING, _COPIES_WHILE_SUMMING = 6, 50, 4
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,11 @@ def tally_bytes(series: Series) -> Footprint:
     outputs = math.ceil(networks / networks_a_chunk)
     at_a_point = cuts * (outputs * (_A_TALLY + _A_ROW * pooled) + networks * _A_ROW * own)
     summed = _A_TALLY + _A_ROW * (_rows(series, series.runs)[1] + networks * _rows(series, runs)[0])
+    cells = min(matrix_values(series.like.roster), 2 * len(series.like.links))
+    matrices = _A_ROW * cells * _COPIES_WHILE_SUMMING if series.describe else 0
     return Footprint(
-        chunk=2 * in_a_chunk + points * _A_POINT,
-        merge=points * (at_a_point + summed + _A_POINT) + networks * _A_POINT,
+        chunk=2 * in_a_chunk + points * _A_POINT + networks_a_chunk * matrices,
+        merge=points * (at_a_point + summed + _A_POINT) + networks * _A_POINT + outputs * matrices,
     )
 
 
