@@ -13,7 +13,7 @@ import numpy as np
 import epifill
 from benchmarks.datasets import load
 from benchmarks.memory import reset_peak, resident_bytes
-from benchmarks.validation.pages import put_table
+from benchmarks.validation.pages import markdown
 from epifill.base.arrays import Tree, pack, unpack
 from epifill.contacts.dataset import Dataset
 from epifill.files import stored_form
@@ -112,18 +112,19 @@ def measure(spec: Tree, folder: Path) -> tuple[int, int]:
     return study().size().memory_bytes, resident_bytes("VmHWM") - idle
 
 
-def main(data: Path) -> None:
+def main(data: Path, names: list[str]) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         write_datasets(data, Path(folder))
-        for name, (kind, dataset, fields) in JOBS.items():
+        for name in names or JOBS:
+            kind, dataset, fields = JOBS[name]
             spec = {"kind": kind, "dataset": dataset, "seed": 1} | fields
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
                 estimate, peak = fresh.submit(measure, spec, Path(folder)).result()
             sizes = (f"{count / 1e6:,.0f} MB" for count in (estimate, peak))
             rows.append([f"`{kind}`: {name}", dataset, *sizes, f"{estimate / peak:.1f}"])
-    put_table("footprint", ["Job", "Data", "Estimate", "Peak", "Ratio"], rows)
+    print(markdown(["Job", "Data", "Estimate", "Peak", "Ratio"], rows))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2:])

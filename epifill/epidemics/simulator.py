@@ -42,7 +42,7 @@ from epifill.epidemics.timing import Timing, timing_of
 
 _RUNS_WORTH_A_PILOT = 1000
 _PILOT_RUNS = 24
-_MOST_EXPOSURES_KEPT = 32
+MOST_EXPOSURES_KEPT = 32
 # Rough nanoseconds. The event-driven kernel pays for each case and each of their links; the
 # bit-parallel one for each contact of the record, and for each exposure that fails to infect.
 # The kernels draw differently, so changing these changes the numbers that a seed gives.
@@ -91,7 +91,7 @@ class Simulator:
         # Holding the epidemic keeps its id from being used again.
         key = id(point.epidemic), point.mu, point.period, point.schedule
         if key not in self._exposures:
-            if len(self._exposures) >= _MOST_EXPOSURES_KEPT:
+            if len(self._exposures) >= MOST_EXPOSURES_KEPT:
                 self._exposures.popitem()
             data = self._on_the_calendar_of(point)._data
             found = Exposures(data, point, self.timing(point), self._draws)

@@ -14,7 +14,6 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.knowledge import LOCATIONS, dropped_by
 from epifill.contacts.population import Population, with_population
 from epifill.files.stored_form import content_hash
-from epifill.loss.backbone import Backbone
 from epifill.loss.base import Loss
 from epifill.loss.registry import Losses
 from epifill.studies.base_specs import BaseJob
@@ -114,16 +113,15 @@ class Transformation(Study[TransformSpec]):
 
     def shapes(self) -> Iterator[Shape]:
         """A loss leaves no more than it was given, and a reconstruction brings that back."""
-        data, activity, is_thinned = self.data, 1.0, False
+        data, activity = self.data, 1.0
         yield Shape.of(data)
         for number, step in enumerate(self.spec.steps):
-            is_thinned |= isinstance(step, Backbone)
             if isinstance(step, Reconstruct):
                 # After a loss, it is not known yet who is missing, so that it may be anyone.
                 activity *= (own := max(activity_of(step.population), 1))
                 shape = Shape.filled(data, step.population, 1 if number else own)
                 shape = replace(shape, contacts=shape.contacts * (activity**2 if number else 1))
-                shape = shape.from_a_backbone() if is_thinned else shape
+                shape = shape.rebuilt_after(self.spec.steps[:number])
                 yield shape.built_by(step.method, data, self.aids)
 
     def plan(self) -> list[list[Tree]]:

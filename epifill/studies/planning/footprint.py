@@ -10,6 +10,7 @@ from pydantic_core import to_json
 from epifill.contacts.roster import Roster
 from epifill.epidemics.kernels.details import CURVE_POINTS, CURVES, level_grid
 from epifill.epidemics.policy_runs import COLUMNS, FOLDS
+from epifill.epidemics.simulator import MOST_EXPOSURES_KEPT
 from epifill.studies.planning.series import CHUNK_SECONDS, Series
 from epifill.studies.planning.shape import Shape
 from epifill.studies.uncertainty.structure import matrix_values
@@ -17,8 +18,8 @@ from epifill.studies.uncertainty.structure import matrix_values
 # Measured bytes, rounded up.
 _ANY_CHUNK = 30e6
 _A_PERSON, _A_LINK, _A_CONTACT = 1500, 200, 50
-_A_CONTACT_FACTORISED, _A_PAIR_OF_GROUPS, _MOST_GROUPS_PAIRED = 150, 60, 3000
-_A_TALLY, _A_ROW, _A_POINT = 2500, 24, 1000
+_A_CONTACT_AS_A_ROW, _A_PAIR_OF_GROUPS, _MOST_GROUPS_PAIRED = 150, 60, 3000
+_A_TALLY, _A_ROW, _A_POINT, _A_DRAW = 2500, 24, 1000, 50
 _A_COUNT_IN_MEMORY, _MEMORY_FOR_A_BYTE_OF_JSON = 12, 6
 # As JSON, at most: a float with its comma, and the names and numbers of a bare outcome.
 _A_FLOAT, _AN_OUTCOME, _VALUES_AN_OUTCOME = 24, 1200, 30
@@ -58,7 +59,7 @@ class Content:
 
 def network_bytes(shape: Shape) -> float:
     """To build one network, and to index it and run epidemics on it."""
-    a_contact = _A_CONTACT + _A_CONTACT_FACTORISED * shape.is_factorised
+    a_contact = _A_CONTACT + _A_CONTACT_AS_A_ROW * shape.as_rows
     mixing = _A_PAIR_OF_GROUPS * min(shape.groups, _MOST_GROUPS_PAIRED) ** 2
     own = _A_PERSON * shape.people + _A_LINK * shape.links + a_contact * shape.contacts
     return _ANY_CHUNK + own + mixing
@@ -104,10 +105,11 @@ def tally_bytes(series: Series) -> Footprint:
     outputs = math.ceil(networks / networks_a_chunk)
     at_a_point = cuts * (outputs * (_A_TALLY + _A_ROW * pooled) + networks * _A_ROW * own)
     summed = _A_TALLY + _A_ROW * (_rows(series, series.runs)[1] + networks * _rows(series, runs)[0])
+    for_r0 = min(points_a_chunk, MOST_EXPOSURES_KEPT) * series.draws * _A_DRAW
     cells = min(matrix_values(series.like.roster), 2 * len(series.like.links))
     matrices = _A_ROW * cells * _COPIES_WHILE_SUMMING if series.describe else 0
     return Footprint(
-        chunk=2 * in_a_chunk + points * _A_POINT + networks_a_chunk * matrices,
+        chunk=2 * in_a_chunk + for_r0 + points * _A_POINT + networks_a_chunk * matrices,
         merge=points * (at_a_point + summed + _A_POINT) + networks * _A_POINT + outputs * matrices,
     )
 

@@ -1,5 +1,6 @@
 """How many people, links and contacts a surrogate will have, foreseen without building it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -13,6 +14,8 @@ from epifill.contacts.holes import has_outages
 from epifill.contacts.population import Population
 from epifill.contacts.roster import Roster
 from epifill.contacts.temporal import Contacts
+from epifill.loss.backbone import Backbone
+from epifill.loss.times import MaskTimes
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Method
 from epifill.surrogates.outages.ntf import Factorising
@@ -23,13 +26,13 @@ _GROWTH_BY_FILLED_OUTAGES = 2
 
 @dataclass(frozen=True)
 class Shape:
-    """A static network has no `contacts`. `is_factorised` says that a tensor is fitted to it."""
+    """A static network has no `contacts`. Filling outages takes them `as_rows` of a table."""
 
     people: int
     groups: int
     links: float
     contacts: float
-    is_factorised: bool = False
+    as_rows: bool = False
 
     @classmethod
     def of(cls, data: Dataset) -> Self:
@@ -59,8 +62,9 @@ class Shape:
         shape = cls(people, len(sizes), grown(np.ones(len(links)), sizes), 0)
         if own.contacts:
             busy = sizes + (max(activity, 1) - 1) * np.maximum(sizes - seen, 0)
-            holes = _GROWTH_BY_FILLED_OUTAGES if has_outages(data) else 1
-            shape = replace(shape, contacts=holes * grown(data.weights * 1.0, busy))
+            contacts, has_holes = grown(data.weights * 1.0, busy), has_outages(data)
+            contacts *= _GROWTH_BY_FILLED_OUTAGES if has_holes else 1
+            shape = replace(shape, contacts=contacts, as_rows=has_holes)
         if data.side is not None:
             whole = sum(data.side.contacts) * (people / len(roster.present)) ** 2
             shape = replace(shape, contacts=whole * max(activity, 1) ** 2).from_a_backbone()
@@ -70,10 +74,16 @@ class Shape:
         """The dropped contacts may each fall on another pair."""
         return replace(self, links=max(self.links, min(self.contacts, _pairs(self.people))))
 
+    def rebuilt_after(self, losses: Sequence[object]) -> Self:
+        """A method brings back about what these took away."""
+        kinds = set(map(type, losses))
+        shape = self.from_a_backbone() if Backbone in kinds else self
+        return replace(shape, as_rows=self.as_rows or MaskTimes in kinds)
+
     def built_by(self, method: Method, data: Dataset, aids: Aids) -> Self:
         """What a method adds beyond the missing people, or holds while it works."""
         if isinstance(method, Factorising):
-            return replace(self, is_factorised=True)
+            return replace(self, as_rows=True)
         if isinstance(method, Auto) and (method.known_density or method.density_from):
             with suppress(InputError):  # the job's own check says what is wrong
                 method = RescaledSurvey(**method.model_dump(exclude={"name"}))

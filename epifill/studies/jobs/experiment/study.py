@@ -18,7 +18,6 @@ from epifill.contacts.static import Network
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.checks import check, check_sample
 from epifill.epidemics.outcome import outcome_of
-from epifill.loss.backbone import Backbone
 from epifill.loss.base import Loss
 from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
@@ -126,10 +125,8 @@ class Experiment(SeriesStudy[ExperimentSpec]):
                 yield from coverage.series(spec.repeats)
 
     def shapes(self) -> Iterator[Shape]:
-        """A method brings a sample back to about the size of the truth."""
-        yield (shape := Shape.of(self.data))
-        if any(isinstance(loss, Backbone) for loss in self.losses):
-            shape = shape.from_a_backbone()
+        yield Shape.of(self.data)
+        shape = Shape.of(self.data).rebuilt_after(self.losses)
         yield from (shape.built_by(one, self.data, self.aids) for one in self.methods.values())
 
     def content(self) -> Content:
