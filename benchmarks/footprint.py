@@ -12,8 +12,8 @@ import numpy as np
 
 import epifill
 from benchmarks.datasets import load
+from benchmarks.measure import markdown
 from benchmarks.memory import reset_peak, resident_bytes
-from benchmarks.validation.pages import markdown
 from epifill.base.arrays import Tree, pack, unpack
 from epifill.contacts.dataset import Dataset
 from epifill.files import stored_form
