@@ -16,6 +16,7 @@ from epifill.base.errors import EpifillError, InputError, LimitError, counted
 from epifill.base.machine import usable_cores
 from epifill.store import chunks, jobs, rows
 from epifill.store.database import Database
+from epifill.studies.planning.admission import admitted
 from epifill.studies.planning.size import JobSize
 from epifill.studies.specs import JobSpec, study_of
 from worker.cluster import Broker
@@ -86,13 +87,9 @@ class Service:
         self._upkeep.erase_deleted()
 
     def rehearse(self, spec: JobSpec, owner: str) -> tuple[JobSize, list[list[Tree]]]:
-        """Refuse what is sure to fail or too large, cheapest check first, and plan the rest."""
         try:
             study = study_of(spec, partial(self.datasets.load, owner=owner))
-            self.settings.admit(study.size_of_networks())
-            study.check()
-            self.settings.admit(size := study.size())
-            return size, study.plan()
+            return admitted(study, self.settings)
         except (rows.NotFound, LimitError) as error:  # it is the spec that is at fault
             raise InputError(str(error)) from None
 

@@ -24,12 +24,13 @@ def check(
     points: Sequence[Point],
     data: Dataset,
     everyone: Roster | None = None,
-    filled: Callable[[], Dataset] | None = None,
+    filled: Callable[[], Dataset | None] | None = None,
 ) -> None:
     """Raise `InputError` if the epidemic cannot run on this record.
 
     `everyone` is the roster whose groups it may name, if that is more than the record's.
-    `filled` gives a surrogate; it is enough if that can reach the `r0`.
+    `filled` gives a surrogate; it is enough if that can reach the `r0`. Where it gives None, the
+    result will say if the `r0` was missed.
     """
     epidemic = points[0].epidemic
     for field in BY_GROUP:
@@ -41,9 +42,10 @@ def check(
     simulator = Simulator(data)
     if epidemic.r0 is not None:
         short = [p for p in _hardest(points) if not simulator.exposures(p).can_reach(p.r0 or 0)]
-        fullest = Simulator(filled()) if short and filled else simulator
-        for point in short:
-            _check_reach(point, fullest)
+        if short and (surrogate := filled() if filled else data) is not None:
+            fullest = simulator if surrogate is data else Simulator(surrogate)
+            for point in short:
+                _check_reach(point, fullest)
     _check_sis(points, simulator)
 
 

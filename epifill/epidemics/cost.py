@@ -1,7 +1,11 @@
-"""Rough running times, which only decide how a job is cut into chunks."""
+"""Rough running times, which cut a job into chunks and weigh it. See benchmarks/bounds.py."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from random import Random
+from typing import NamedTuple
 
 from epifill.base.units import DAY
 from epifill.contacts.dataset import Dataset
@@ -9,88 +13,126 @@ from epifill.contacts.temporal import Contacts
 from epifill.epidemics.endemic import attempts_a_lap, most_copies, span_for, window_for
 from epifill.epidemics.kernels.parameters import Disease, disease_at
 from epifill.epidemics.kernels.people import rate_on_a_contact
+from epifill.epidemics.link_sample import LinkSample
+from epifill.epidemics.measures.trace import Trace
 from epifill.epidemics.spec import Point
 from epifill.epidemics.timing import Timing, timing_of
 
 _USUAL_WINDOWS = 6  # of an SIS run: a few to settle, and two to measure
 _USUAL_SPANS = 4  # of copies of SIS that die out every night
-_ATTEMPTS_AN_INFECTION = 4  # most attempts fall on the same few partners
 _GENERATIONS = 12  # of an outbreak with no horizon
+_MOST_POINTS_WEIGHED = 32
+_WEEKEND = 2.7 * DAY
 # Rough measurements, in seconds.
-_A_MORNING, _A_PERSON_ON_A_MORNING, _A_DAY_OF_A_CASE, _A_VISIT = 2e-8, 2e-10, 1e-8, 1e-8
-_A_RUN, _A_CASE, _A_LINK_IN_A_RUN = 1e-6, 3e-7, 1e-8
+_A_MORNING, _A_PERSON_ON_A_MORNING, _A_DAY_OF_A_CASE, _A_VISIT = 2e-8, 1e-9, 1e-8, 2.5e-8
+_A_RUN, _A_CASE, _A_LINK_IN_A_RUN, _A_CONTACT_TRACED = 1e-6, 3e-7, 1e-8, 5e-9
+_A_CURVE = 2e-6
 _AN_SIS_EVENT, _A_PERSON_COUNTED = 3e-8, 2e-9
 _AN_EVENT_OF_A_COPY, _COPIES_OF_ONE_CASE, _COPIES_AT_MOST = 1e-7, 1e-4, 3.0
 _A_SURROGATE, _A_CONTACT_BUILT, _A_LINK_BUILT = 1e-3, 5e-8, 5e-7
 
 
-def seconds_per_run(data: Dataset, point: Point) -> float:
-    """For an epidemic that reaches everyone, once the missing people are filled in."""
-    people = len(data.roster)
-    if point.epidemic.model != "sis":
-        outbreak = _A_RUN + _A_CASE * people + _A_LINK_IN_A_RUN * len(data.links) * completion(data)
-        return outbreak if point.measures is None else outbreak + _seconds_for_measures(data, point)
-    timing = timing_of(data, point)
-    if point.r0 is not None:
-        point = replace(point, beta=_beta_at_a_guess(point, timing, len(data.roster.present)))
-    disease = disease_at(point, timing)
-    window = window_for(disease, timing)
-    attempts = window.steps / timing.steps * attempts_a_lap(disease, timing) * completion(data)
-    restarts = window.steps / disease.infectious.mean
-    events, counted = attempts + restarts, window.looks * people
-    alone = _USUAL_WINDOWS * (_AN_SIS_EVENT * events + _A_PERSON_COUNTED * counted)
-    return alone + _seconds_for_copies(data, disease, timing, attempts / window.steps)
+class Growth(NamedTuple):
+    """How many times the links and the contacts of some data a network has."""
+
+    links: float = 1
+    contacts: float = 1
 
 
-def _seconds_for_copies(
-    data: Dataset, disease: Disease, timing: Timing, attempts_a_step: float
-) -> float:
-    """SIS runs as copies up to a little above the threshold, and if a night can end it."""
-    people, period = len(data.roster), disease.infectious.mean
-    spread, root = 2 * attempts_a_step * period / people, math.sqrt(people)
-    seconds = 0.0
-    if spread < 1.3 + 5 / root:
-        # Both the work in a period and the periods needed grow with the number ill.
-        ill = 1 / max(1 - spread, 1 / root)
-        seconds = min(_COPIES_OF_ONE_CASE * ill**2, _COPIES_AT_MOST)
-    if isinstance(data, Contacts) and period * timing.resolution < DAY / 4 < data.duration:
-        attempts = attempts_a_step * span_for(disease, timing).steps * min(spread, 1)
-        copies = most_copies(disease, timing, people)
-        seconds += _USUAL_SPANS * _AN_EVENT_OF_A_COPY * copies * attempts
-    return seconds
+class RunCosts:
+    """Of epidemics that reach everyone, on a network that has grown from the data."""
+
+    def __init__(self, data: Dataset, growth: Growth) -> None:
+        self._data, self._growth, self._busier = data, growth.links, growth.contacts / growth.links
+        self._people = len(data.roster if growth.links > 1 else data.roster.present)
+
+    def of_the_dearest(self, points: Sequence[Point]) -> float:
+        """Seconds for one run. A long sweep is weighed at its ends and at a sample of the rest."""
+        if points[0].epidemic.model != "sis" and points[0].measures is None:
+            return self._outbreak(points[0])
+        if len(points) > _MOST_POINTS_WEIGHED:
+            ends = [
+                end(points, key=lambda point: (point.r0 or point.beta, sign * point.mu))
+                for end in (min, max)
+                for sign in (1, -1)
+            ]
+            points = [*ends, *Random(0).sample(points, _MOST_POINTS_WEIGHED - len(ends))]
+        return max(map(self._run, points))
+
+    @cached_property
+    def _sample(self) -> LinkSample:
+        return LinkSample(self._data, self._people, self._growth)
+
+    def _run(self, point: Point) -> float:
+        timing = timing_of(self._data, point)
+        timing = timing._replace(contacts=timing.contacts * self._busier)
+        if point.r0 is not None:  # calibrating would take longer than planning a job should
+            period = disease_at(replace(point, beta=0.0), timing).infectious.mean
+            rate = self._sample.rate_for(point.r0, period, timing)
+            is_rate = point.epidemic.timing == "continuous"
+            point = replace(point, beta=rate / timing.resolution if is_rate else min(rate, 1.0))
+        if point.epidemic.model == "sis":
+            return self._endemic(point, timing)
+        return self._outbreak(point) + self._measures(point, timing)
+
+    def _outbreak(self, point: Point) -> float:
+        links = len(self._data.links) * self._growth
+        curve = _A_CURVE * ("curve" in point.epidemic.details)
+        return _A_RUN + curve + _A_CASE * self._people + _A_LINK_IN_A_RUN * links
+
+    def _endemic(self, point: Point, timing: Timing) -> float:
+        whole = timing._replace(contacts=timing.contacts * self._growth)
+        disease = disease_at(point, whole)
+        window = window_for(disease, whole)
+        a_step = attempts_a_lap(disease, whole) / whole.steps
+        events = window.steps * (a_step + 1 / disease.infectious.mean)
+        looks = _A_PERSON_COUNTED * window.looks * self._people
+        rate = rate_on_a_contact(point.beta, point.epidemic, timing)
+        r0 = self._sample.r0(rate, disease.infectious.mean, timing)
+        alone = _USUAL_WINDOWS * (_AN_SIS_EVENT * events + looks)
+        return alone + self._copies(point, disease, whole, r0)
+
+    def _copies(self, point: Point, disease: Disease, timing: Timing, r0: float) -> float:
+        """SIS runs as copies up to a little above the threshold, and if a silence can end it."""
+        people, period = self._people, disease.infectious.mean
+        root, seconds = math.sqrt(people), 0.0
+        if r0 < 1.3 + 5 / root:
+            # Both the work in a period and the periods needed grow with the number ill. Where
+            # people differ, the threshold lies below an R0 of 1.
+            ill = 1 / max(1 - r0 / 0.8, 1 / root)
+            seconds = min(_COPIES_OF_ONE_CASE * ill**2, _COPIES_AT_MOST)
+        silence = self._sample.longest_silence
+        if point.schedule is not None:
+            silence = max(silence, _WEEKEND / timing.resolution)
+        prevalence = 1 - 1 / max(r0, 1)
+        if silence and prevalence * people * math.exp(-silence / period) < 2 * root:
+            span, copies = span_for(disease, timing), most_copies(disease, timing, people)
+            attempts = attempts_a_lap(disease, timing) / timing.steps * span.steps * min(r0 * 2, 1)
+            seconds += _USUAL_SPANS * _AN_EVENT_OF_A_COPY * copies * (attempts + span.looks)
+        return seconds
+
+    def _measures(self, point: Point, timing: Timing) -> float:
+        """That kernel lives through every day, and may visit each contact of an infectious case."""
+        data, epidemic, measures = self._data, point.epidemic, point.measures or ()
+        course = (
+            point.earlier_seconds + disease_at(point, timing).infectious.mean * timing.resolution
+        )
+        end = math.inf if epidemic.loop else data.duration or 0
+        lasts = min(epidemic.horizon or _GENERATIONS * course, end)
+        ill, rules = min(course, lasts) / DAY, 1 + len(measures)
+        a_day, chance = 2.0 * len(data.links), 1.0
+        if isinstance(data, Contacts):
+            a_day = 2 * timing.contacts * DAY / data.duration
+            chance = min(rate_on_a_contact(point.beta, epidemic, timing), 1.0)
+        traced = sum(one.lookback / DAY for one in measures if isinstance(one, Trace))
+        contacts = a_day * self._growth * (_A_VISIT * ill * chance + _A_CONTACT_TRACED * traced)
+        days = lasts / DAY * rules * (_A_MORNING + _A_PERSON_ON_A_MORNING * self._people)
+        return days + _A_DAY_OF_A_CASE * self._people * ill * rules + contacts
 
 
-def _seconds_for_measures(data: Dataset, point: Point) -> float:
-    """That kernel lives through every day, and may visit each contact of an infectious case."""
-    epidemic, timing, people = point.epidemic, timing_of(data, point), len(data.roster)
-    infectious = disease_at(replace(point, beta=0.0), timing).infectious.mean * timing.resolution
-    course = point.earlier_seconds + infectious
-    lasts = min(
-        epidemic.horizon or _GENERATIONS * course, math.inf if epidemic.loop else data.duration or 0
-    )
-    ill = min(course, lasts)
-    visits = 2 * len(data.links) * ill / DAY
-    if isinstance(data, Contacts):
-        beta = point.beta if point.r0 is None else _beta_at_a_guess(point, timing, people)
-        chance = min(rate_on_a_contact(beta, epidemic, timing), 1.0)
-        visits = 2 * len(data) * ill / data.duration * chance
-    rules = 1 + len(point.measures or ())
-    days = lasts / DAY * rules * (_A_MORNING + _A_PERSON_ON_A_MORNING * people)
-    return days + _A_DAY_OF_A_CASE * people * ill / DAY + _A_VISIT * visits * completion(data)
-
-
-def _beta_at_a_guess(point: Point, timing: Timing, people: int) -> float:
-    """Calibrating would take longer than planning a job should."""
-    period = disease_at(point, timing).infectious.mean
-    contacts = max(2 * timing.contacts / people * period / timing.steps, 1e-9)
-    rate = _ATTEMPTS_AN_INFECTION * (point.r0 or 0) / contacts
-    return rate / timing.resolution if point.epidemic.timing == "continuous" else min(rate, 1.0)
-
-
-def seconds_to_prepare(data: Dataset) -> float:
-    """To build a surrogate and index it."""
-    own = _A_CONTACT_BUILT * len(data) + _A_LINK_BUILT * len(data.links)
-    return _A_SURROGATE + own * completion(data)
+def seconds_to_build(contacts: float, links: float) -> float:
+    """To build a surrogate of this size, and index it."""
+    return _A_SURROGATE + _A_CONTACT_BUILT * contacts + _A_LINK_BUILT * links
 
 
 def completion(data: Dataset) -> float:

@@ -20,7 +20,7 @@ from epifill.studies.planning.footprint import Content, content_of
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy
 from epifill.studies.planning.shape import Shape
-from epifill.studies.planning.surrogate_draws import draw_surrogate, rehearse
+from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.results import EpidemicResult
 from epifill.studies.thresholds import Found, thresholds_of
 from epifill.studies.uncertainty.what_ifs import ACTIVITIES
@@ -29,6 +29,10 @@ from epifill.surrogates.outages.components import Factorisation
 from epifill.surrogates.unused import unused_by
 
 S = TypeVar("S", bound=CorrectingJob)
+
+# A surrogate is drawn at submission only if that takes less than about this many seconds.
+_TO_REHEARSE, _TO_CHECK_AN_R0 = 0.05, 2.0
+_MOST_REHEARSED = 10
 
 
 class CorrectedResult(EpidemicResult):
@@ -82,27 +86,36 @@ class CorrectingStudy(SeriesStudy[S]):
     def check(self) -> None:
         check(self.points, self.record, self.everyone.roster, self._a_surrogate)
 
-    def _a_surrogate(self) -> Dataset:
-        """The record itself stands in if a surrogate needs a slow fit."""
-        builder = next(self._corrections()).builder
-        return (
-            self.record
-            if builder.learning
-            else draw_surrogate(builder, self.seed.at("surrogate", 0))
-        )
+    def _a_surrogate(self) -> Dataset | None:
+        """The record itself stands in if a surrogate needs a slow fit. None if it is large."""
+        correction = self._correction(0)
+        if correction.builder.learning:
+            return self.record
+        if correction.seconds_a_surrogate > _TO_CHECK_AN_R0:
+            return None
+        return draw_surrogate(correction.builder, self.seed.at("surrogate", 0))
 
     def plan(self) -> list[list[Tree]]:
-        fits = []
-        for number, correction in enumerate(self._corrections()):
-            fits += [{"learn": number}] if correction.builder.learning else []
-            rehearse(correction.builder, correction.whole, self.seed.at("surrogate", 0))
-        return [fits, *super().plan()]
+        """A method that cannot draw a surrogate is refused at once, if trying is quick."""
+        count = len(self._each_population)
+        if self._correction(0).builder.learning:
+            return [[{"learn": number} for number in range(count)], *super().plan()]
+        for correction in map(self._correction, range(0, count, -(-count // _MOST_REHEARSED))):
+            if correction.seconds_a_surrogate < _TO_REHEARSE:
+                draw_surrogate(correction.builder, self.seed.at("surrogate", 0))
+        return [[], *super().plan()]
+
+    def seconds_for(self, work: Tree | None) -> float:
+        if work is None or "learn" not in work:
+            return super().seconds_for(work)
+        learning = self._correction(work["learn"]).builder.learning
+        return learning.seconds if learning else 0.0
 
     def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
         if "learn" not in work:
             self._remember(earlier)
             return super().run_chunk(work, earlier)
-        learning = list(self._corrections())[work["learn"]].builder.learning
+        learning = self._correction(work["learn"]).builder.learning
         assert learning is not None
         return work | {"learned": learning.run(self.seed.at("learn").generator())}
 
@@ -112,13 +125,21 @@ class CorrectingStudy(SeriesStudy[S]):
         }
 
     def series(self) -> Iterator[Series]:
-        points, runs = self.points_run, self.spec.runs
         for number, correction in enumerate(self._corrections()):
-            if number == 0 and (draw := correction.builder.observed):
-                yield Series.drawn("observed", self.data, points, runs, draw, self.seed)
-            elif number == 0:
-                yield Series.on("observed", correction.whole, points, runs)
+            if number == 0:
+                yield self._observed(correction)
             yield from correction.series()
+
+    def series_around(self, name: str) -> Iterator[Series]:
+        if name == "observed":
+            return self.series()
+        return self._correction(int(name.split("/")[1])).series()
+
+    def _observed(self, correction: Correction) -> Series:
+        points, runs = self.points_run, self.spec.runs
+        if draw := correction.builder.observed:
+            return Series.drawn("observed", self.data, points, runs, draw, self.seed)
+        return Series.on("observed", correction.whole, points, runs)
 
     def corrected(self, outputs: Sequence[Tree]) -> Corrected:
         self._remember(outputs)
@@ -158,9 +179,16 @@ class CorrectingStudy(SeriesStudy[S]):
         return Corrected(collected, by_population, fields)
 
     def _corrections(self) -> Iterator[Correction]:
-        for number, population in enumerate(self.populations() or [None]):
-            poll()
-            aids = replace(self.aids, learned=self._learned.get(number))
-            yield Correction(
-                f"corrected/{number}", self.spec, self.points_run, self.data, population, aids
-            )
+        return map(self._correction, range(len(self._each_population)))
+
+    @cached_property
+    def _each_population(self) -> Sequence[Population | None]:
+        return self.populations() or [None]
+
+    def _correction(self, number: int) -> Correction:
+        poll()
+        population = self._each_population[number]
+        aids = replace(self.aids, learned=self._learned.get(number))
+        return Correction(
+            f"corrected/{number}", self.spec, self.points_run, self.data, population, aids
+        )

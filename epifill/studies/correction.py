@@ -1,6 +1,7 @@
 """An estimate for one size of the population: the surrogates, the intervals and the back-test."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,9 @@ from epifill.contacts.dataset import Dataset
 from epifill.contacts.holes import has_outages
 from epifill.contacts.participation import implied_missing_seconds
 from epifill.contacts.population import Population, with_population
+from epifill.contacts.temporal import Contacts
 from epifill.epidemics.calendar_warnings import static_warnings
+from epifill.epidemics.cost import Growth, seconds_to_build
 from epifill.epidemics.outcome import AnyOutcome, outcome_of
 from epifill.epidemics.outcome_measures import WITH_INTERVALS, Intervals
 from epifill.epidemics.policy_runs import folds_of
@@ -20,7 +23,9 @@ from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
 from epifill.studies.crowding import crowding_warnings
 from epifill.studies.outage_account import GroupFilling, OutageAccount
+from epifill.studies.planning.building_time import seconds_to_fill
 from epifill.studies.planning.series import Collected, Draw, Series
+from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.uncertainty import intervals, sampling
 from epifill.studies.uncertainty.backtest import Backtest, Backtesting
@@ -96,7 +101,7 @@ class Correction:
     ) -> None:
         policies = len(points) // len(spec.epidemic.points())
         self._name, self._spec, self._seed = name, spec, Seed(spec.seed)
-        self._points = points
+        self._points, self._aids = points, aids
         self.whole, self._assumed = with_population(data, population)
         self._as_active = spec.method.fit(self.whole, aids)
         self._activity = activity_of(population)
@@ -123,7 +128,30 @@ class Correction:
                 f"{name}/activity", self.whole, self._as_active, tested
             )
 
+    @property
+    def seconds_a_surrogate(self) -> float:
+        return seconds_to_fill(self._shape, self.builder.method)
+
     def series(self) -> Iterator[Series]:
+        """With the sizes and the building time that the method and the activity lead to."""
+        whole, shape, method = self.whole, self._shape, self.builder.method
+        links = max(shape.links / max(len(whole.links), 1), 1)
+        contacts = shape.contacts / max(len(whole), 1) if isinstance(whole, Contacts) else links
+        growth = Growth(links, max(contacts, 1))
+        usual = seconds_to_build(len(whole) * growth.contacts, len(whole.links) * links)
+        more = max(self.seconds_a_surrogate - usual, 0)
+        for series in self._series():
+            if series.like is whole:
+                yield replace(series, growth=growth, fit_seconds=more)
+            else:
+                yield replace(series, fit_seconds=seconds_to_fill(Shape.of(series.like), method))
+
+    @cached_property
+    def _shape(self) -> Shape:
+        filled = Shape.filled(self.whole, None, self._activity)
+        return filled.built_by(self.builder.method, self.whole, self._aids)
+
+    def _series(self) -> Iterator[Series]:
         spec, name, whole, points = self._spec, self._name, self.whole, self._points
         surrogates = min(spec.surrogates, spec.runs)
         draw = self._surrogates(self.builder)

@@ -19,6 +19,7 @@ from epifill.loss.registry import Losses
 from epifill.studies.base_specs import BaseJob
 from epifill.studies.crowding import crowding_warnings
 from epifill.studies.outage_account import GroupFilling, OutageAccount
+from epifill.studies.planning.building_time import seconds_to_learn_and_fill, seconds_to_lose
 from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.study import Finished, Study
@@ -33,6 +34,7 @@ from epifill.surrogates.unused import unused_by
 
 # Steps on up to this many contacts are rehearsed at submission, to refuse what would fail.
 _QUICK_TO_REHEARSE = 1_000_000
+_SECONDS_TO_STORE_A_CONTACT = 1e-7
 
 
 class Reconstruct(Spec):
@@ -123,6 +125,16 @@ class Transformation(Study[TransformSpec]):
                 shape = replace(shape, contacts=shape.contacts * (activity**2 if number else 1))
                 shape = shape.rebuilt_after(self.spec.steps[:number])
                 yield shape.built_by(step.method, data, self.aids)
+
+    def seconds_for(self, work: Tree | None) -> float:
+        shapes = self.shapes()
+        shape, seconds = next(shapes), 0.0
+        for step in self.spec.steps:
+            if isinstance(step, Reconstruct):
+                seconds += seconds_to_learn_and_fill(shape := next(shapes), step.method)
+            else:
+                seconds += seconds_to_lose(shape, step)
+        return seconds + _SECONDS_TO_STORE_A_CONTACT * (shape.contacts or shape.links)
 
     def plan(self) -> list[list[Tree]]:
         data = self.data

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, product
 
 from numpy.random import Generator
@@ -12,7 +13,7 @@ from epifill.base.seeds import Seed
 from epifill.base.stopping import polled
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.basic_r0 import DRAWS, DRAWS_ON_ONE_OF_MANY, Fit, shared_beta
-from epifill.epidemics.cost import seconds_per_run, seconds_to_prepare
+from epifill.epidemics.cost import Growth, RunCosts, completion, seconds_to_build
 from epifill.epidemics.simulator import Simulator
 from epifill.epidemics.spec import Point
 from epifill.epidemics.tally import Tally
@@ -20,6 +21,7 @@ from epifill.epidemics.tally import Tally
 CHUNK_SECONDS = 2.0
 _DRAWS = 50
 _SECONDS_A_POINT, _SECONDS_A_DRAW = 2e-4, 1e-7
+_SECONDS_TO_MERGE_A_POINT = 3e-4
 _MOST_NETWORKS_CALIBRATED = 64
 _CALIBRATION_CHUNK_SECONDS = 0.3  # short, as all other chunks wait for these
 
@@ -32,7 +34,8 @@ class Series:
     """`runs` at each point, spread evenly over the networks, which are about as large as `like`.
 
     A point with an `r0` is calibrated on each network anew, unless they `share_a_beta`.
-    `describe` adds to a network's report: once, however many blocks draw that network.
+    `describe` adds to a network's report: once, however many blocks draw that network. `growth` is
+    for networks that are not simply `like` with its missing people filled in.
     """
 
     name: str
@@ -44,10 +47,11 @@ class Series:
     fit_seconds: float = 0.0
     share_a_beta: bool = False
     describe: Callable[[Dataset], Tree] | None = None
+    growth: Growth | None = None
 
     @classmethod
     def on(cls, name: str, data: Dataset, points: Sequence[Point], runs: int) -> "Series":
-        return cls(name, data, points, runs, 1, lambda _: (data, {}))
+        return cls(name, data, points, runs, 1, lambda _: (data, {}), growth=Growth())
 
     @classmethod
     def drawn(
@@ -76,11 +80,18 @@ class Series:
         """On one network, whatever the runs."""
         return _SECONDS_A_POINT + _SECONDS_A_DRAW * self.draws
 
+    @property
+    def seconds_to_merge(self) -> float:
+        return _SECONDS_TO_MERGE_A_POINT * len(self.points) * (1 + self.networks)
+
     def seconds_for_a_network_and_a_run(self) -> tuple[float, float]:
-        costs_differ = self.points[0].epidemic.model == "sis" or self.points[0].measures is not None
-        varied = self.points if costs_differ else self.points[:1]
-        per_run = max(seconds_per_run(self.like, point) for point in varied)
-        return seconds_to_prepare(self.like) + self.fit_seconds, per_run
+        return self._seconds
+
+    @cached_property
+    def _seconds(self) -> tuple[float, float]:
+        like, growth = self.like, self.growth or Growth(*[completion(self.like)] * 2)
+        build = seconds_to_build(len(like) * growth.contacts, len(like.links) * growth.links)
+        return build + self.fit_seconds, RunCosts(like, growth).of_the_dearest(self.points)
 
     def blocks(self) -> list[Tree]:
         """Chunks of a few seconds, each a range of networks, of points and of runs."""
@@ -94,6 +105,13 @@ class Series:
             _cut(runs_each, budget / per_run),
         )
         return [{"series": self.name, "networks": n, "points": p, "runs": r} for n, p, r in cuts]
+
+    def seconds_for(self, block: Tree) -> float:
+        prepare, per_run = self.seconds_for_a_network_and_a_run()
+        networks, points, runs = (
+            len(range(*block.get(name, [0]))) for name in ("networks", "points", "runs")
+        )
+        return networks * (prepare + points * (self.seconds_a_point + runs * per_run))
 
     def calibration_blocks(self) -> list[Tree]:
         """Chunks that fit beta on each network, from which the shared one is worked out."""

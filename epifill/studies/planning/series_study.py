@@ -59,6 +59,10 @@ class SeriesStudy(Study[S]):
     @abstractmethod
     def series(self) -> Iterable[Series]: ...
 
+    def series_around(self, name: str) -> Iterable[Series]:
+        """Some of the series, this one among them. A chunk should not have to list thousands."""
+        return self.series()
+
     def size_of_networks(self) -> JobSize:
         size = super().size_of_networks()
         size.points = len(self.spec.epidemic.points()) * max(len(self.populations()), 1)
@@ -73,6 +77,7 @@ class SeriesStudy(Study[S]):
             size.networks += series.networks
             size.runs += series.runs * points
             seconds = series.networks * (prepare + points * series.seconds_a_point)
+            seconds += series.seconds_to_merge
             size.core_hours += (seconds + series.runs * points * per_run) / HOUR
         content, footprint = self.content(), self.footprint()
         size.result_values, size.result_bytes = content.values, round(content.text)
@@ -103,9 +108,15 @@ class SeriesStudy(Study[S]):
         running = [block for series in every for block in series.blocks()]
         return [calibrating, running] if calibrating else [running]
 
+    def seconds_for(self, work: Tree | None) -> float:
+        every = self._every_series
+        if work is None:
+            return sum(series.seconds_to_merge for series in every)
+        return next(one for one in every if one.name == _series_of(work)).seconds_for(work)
+
     def run_chunk(self, work: Tree, earlier: Sequence[Tree]) -> Tree:
-        name = work.get("calibrate") or work["series"]
-        series = next(one for one in polled(self.series()) if one.name == name)
+        name = _series_of(work)
+        series = next(one for one in polled(self.series_around(name)) if one.name == name)
         if "calibrate" in work:
             return series.calibrate(work)
         return series.with_shared_betas(work, earlier).run(work, self.seed.at("runs", name))
@@ -125,6 +136,10 @@ class SeriesStudy(Study[S]):
             *self.data.warnings,
         ]
         return list(dict.fromkeys(found))
+
+
+def _series_of(work: Tree) -> str:
+    return str(work.get("calibrate") or work["series"])
 
 
 def _r0_warnings(outcomes: Iterable[Found]) -> Iterator[str]:

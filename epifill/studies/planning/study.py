@@ -21,8 +21,6 @@ from epifill.surrogates.base import Aids
 
 S = TypeVar("S", bound=BaseJob)
 
-_SECONDS_A_CONTACT = 2e-7  # roughly, to build a surrogate and store it
-
 
 @dataclass(frozen=True)
 class Finished:
@@ -56,12 +54,16 @@ class Study(ABC, Generic[S]):
 
     def size(self) -> JobSize:
         size = self.size_of_networks()
-        hours = size.contacts * _SECONDS_A_CONTACT / HOUR
+        hours = self.seconds_for(None) / HOUR
         return size.model_copy(update={"networks": 1, "core_hours": hours})
 
     def footprint(self) -> Footprint:
         network = max(map(network_bytes, self.shapes()))
         return Footprint(chunk=network, merge=network)
+
+    @abstractmethod
+    def seconds_for(self, work: Tree | None) -> float:
+        """The estimate for one chunk of the plan, or with None for the merge."""
 
     def check(self) -> None:
         """Raise `InputError` for an epidemic that cannot run, before its cost is weighed."""

@@ -32,7 +32,7 @@ _TRIES_A_RANK = 5
 _HIGHEST_RANK = 30
 
 # Rough figures, which only forecast the time and report progress.
-_SECONDS_A_CONTACT_A_FIT = 1e-5
+_SECONDS_A_CONTACT_A_FIT, _USUAL_RANK = 1e-5, 10
 _FITS_IN_A_SEARCH = 25
 _SEARCH_SHARE_OF_PROGRESS = 0.7
 _RANK_HALF_WAY_THROUGH_A_SEARCH = 8
@@ -50,6 +50,12 @@ class Recipe(Protocol):
     def thinned(self, added: Ints, fitted: "Fitted", rng: Generator) -> Ints: ...
 
 
+def seconds_to_learn(method: Recipe, contacts: float) -> float:
+    fits = method.restarts + (0 if method.rank else _FITS_IN_A_SEARCH)
+    size = max((method.rank or _USUAL_RANK) / _USUAL_RANK, 1) ** 2
+    return fits * size * _SECONDS_A_CONTACT_A_FIT * contacts
+
+
 class Fitted:
     """A factorisation of one record, learned once and shared by all its surrogates.
 
@@ -63,8 +69,7 @@ class Fitted:
 
     @property
     def learning(self) -> Learning:
-        fits = self._method.restarts + (0 if self._method.rank else _FITS_IN_A_SEARCH)
-        seconds = fits * _SECONDS_A_CONTACT_A_FIT * len(self.record.contacts)
+        seconds = seconds_to_learn(self._method, len(self.record.contacts))
         return Learning(self.learn, self.describe, seconds)
 
     def learn(self, rng: Generator) -> Tree:

@@ -23,6 +23,7 @@ from epifill.loss.egoref import EgoRef
 from epifill.loss.people import RemovePeople
 from epifill.studies.jobs.experiment.result import ExperimentPoint, ExperimentResult, Scenario
 from epifill.studies.jobs.experiment.spec import ExperimentSpec
+from epifill.studies.planning.building_time import seconds_to_fill, seconds_to_lose
 from epifill.studies.planning.footprint import Content
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy
@@ -112,17 +113,28 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         truth_runs = runs if spec.epidemic.model == "sis" else max(runs, _LEAST_TRUTH_RUNS)
         describe = partial(structure.describe, duration=truth.duration or 1)
         yield replace(Series.on("truth", truth, self.points, truth_runs), describe=describe)
-        for number, loss in enumerate(self.losses):
-            for label, method in {"observed": None, **self.methods}.items():
-                informed, aids = self._informed(method, loss) if method else (None, self.aids)
-                draw = trial(truth, loss, informed, self.seed.at(number), label, aids)
-                name = f"{number}/{label}"
-                seconds = self._fit_seconds.get((number, label), 0.0) + self._seconds_to_describe
-                yield Series(
-                    name, truth, self.points, runs, spec.repeats, draw, seconds, describe=describe
-                )
-            if coverage := self._coverage(number):
-                yield from coverage.series(spec.repeats)
+        for number in range(len(self.losses)):
+            yield from self._series_of(number)
+
+    def series_around(self, name: str) -> Iterator[Series]:
+        return self.series() if name == "truth" else self._series_of(int(name.split("/")[0]))
+
+    def _series_of(self, number: int) -> Iterator[Series]:
+        spec, truth, loss, shape = self.spec, self.truth, self.losses[number], Shape.of(self.truth)
+        runs = spec.runs * spec.repeats
+        describe = partial(structure.describe, duration=truth.duration or 1)
+        for label, method in {"observed": None, **self.methods}.items():
+            informed, aids = self._informed(method, loss) if method else (None, self.aids)
+            draw = trial(truth, loss, informed, self.seed.at(number), label, aids)
+            name = f"{number}/{label}"
+            seconds = self._fit_seconds.get((number, label), 0.0) + self._seconds_to_describe
+            seconds += seconds_to_lose(shape, loss)
+            seconds += seconds_to_fill(shape, method) if method else 0
+            yield Series(
+                name, truth, self.points, runs, spec.repeats, draw, seconds, describe=describe
+            )
+        if coverage := self._coverage(number):
+            yield from coverage.series(spec.repeats)
 
     def shapes(self) -> Iterator[Shape]:
         yield Shape.of(self.data)
