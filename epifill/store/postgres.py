@@ -12,6 +12,7 @@ from sqlalchemy import Connection, ExceptionContext, exc, text
 
 _CONNECT_SECONDS = 3
 _SILENT_SECONDS = 2
+_WAKING_SECONDS = 0.5  # enough for a connection to a server that has just woken
 _LONGEST_STATEMENT_SECONDS = 600
 
 # A session's name states how long it may keep the database waiting, for `end_frozen_sessions`.
@@ -72,12 +73,12 @@ class WatchfulConnection(psycopg.Connection[Any]):
             with WatchfulConnection.connect(autocommit=True, **self._options) as second:
                 found = second.execute(_IS_WORKING, [self._backend, _AWAITING_THE_CLIENT])
                 return bool(found.rowcount)
-        except psycopg.OperationalError:
-            return False
+        except psycopg.OperationalError as error:
+            return "FATAL" in str(error)  # it is awake enough to refuse, as when it is full
 
 
 class Connector:
-    """Opens connections. While that times out, one thread tries and the rest fail at once."""
+    """Opens connections. While that times out, one thread tries and the rest soon fail."""
 
     def __init__(self, *, idle_seconds: float, lock_seconds: float) -> None:
         self._limits = _limits(idle_seconds, lock_seconds, local=False)
@@ -87,7 +88,7 @@ class Connector:
         options: dict[str, Any] = {"connect_timeout": _CONNECT_SECONDS} | given
         with ExitStack() as turn:
             if self._is_silent:
-                if not self._trying.acquire(blocking=False):
+                if not self._trying.acquire(timeout=_WAKING_SECONDS):
                     raise psycopg.OperationalError("the database has stopped answering")
                 turn.callback(self._trying.release)
             try:

@@ -105,6 +105,8 @@ def test_a_long_statement_is_awaited_while_the_server_works_on_it(postgres_url, 
     with closing(Database(postgres_url, 1)) as database:
         with database.writing() as connection:
             assert connection.execute(select(func.pg_sleep(0.7), 7)).one()[1] == 7
+            connection.connection.driver_connection._options["dbname"] = "refuses_a_second"
+            assert connection.execute(select(func.pg_sleep(0.4), 8)).one()[1] == 8
         monkeypatch.setattr(postgres.WatchfulConnection, "longest_seconds", 0.1)
         cut_off = pytest.raises(exc.OperationalError, match="stopped answering")
         with cut_off, database.reading() as connection:
