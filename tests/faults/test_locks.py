@@ -88,16 +88,21 @@ def test_a_client_that_froze_halfway_through_a_statement_loses_its_locks(opened,
     job_id, frozen = add_job(database), Database(postgres_url, 1)
     with frozen.engine.connect() as connection:
         jobs.lock_active(connection, job_id)
-        # More than the socket takes at once, and nobody sends the rest.
-        connection.connection.pgconn.send_query_params(b"SELECT $1::text", [b"x" * 2**25])
+        wire = connection.connection.pgconn
+        wire.enter_pipeline_mode()  # which leaves out the message that ends a statement
+        wire.send_query_params(b"SELECT 1", [])
+        wire.send_flush_request()
+        wire.flush()
 
         def is_free():
             sweep(Executor(database, OVERDUE, list))
             with database.writing() as other:
                 return jobs.lock_active(other, job_id, skip_locked=True)
 
-        wait_for(is_free, 20)
-        connection.invalidate()
+        try:
+            wait_for(is_free, 10)
+        finally:
+            connection.invalidate()
 
 
 def test_a_long_statement_is_awaited_while_the_server_works_on_it(postgres_url, monkeypatch):
