@@ -92,13 +92,15 @@ def costly_spec(seed: int, number: int) -> Json:
         losses = [_loss(rng, theme) for _ in range(_whole(rng, 1, 100))]
         return spec | {"losses": losses, "methods": methods, "repeats": _whole(rng, 1, 100)}
     if kind == "compare":
+        if model == "si":
+            spec["epidemic"].setdefault("horizon", 1e8)
         has_symptoms = "symptomatic_share" in spec["epidemic"]
         spec["baseline"] = [_MEASURES[0 if has_symptoms else 2]]
         others = [_MEASURES[1], *_MEASURES[4 - has_symptoms :]]
         spec["policies"] = {f"policy {k}": rng.sample(others, 3) for k in range(_whole(rng, 1, 20))}
     if kind != "simulate":
         if rng.random() < 0.15:
-            population["total"] = [people + k for k in range(1, _whole(rng, 3, 1000))]
+            population["total"] = [people + k for k in range(1, _whole(rng, 3, 100))]
         method = _method(rng, theme if kind == "estimate" else "auto")
         spec |= {"population": population, "method": method, "surrogates": _whole(rng, 1, 1000)}
     return spec

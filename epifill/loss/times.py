@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from epifill.base.arrays import Ints, positions_within
 from epifill.base.errors import InputError
 from epifill.base.spec import Fraction
+from epifill.base.stopping import polled
 from epifill.contacts.dataset import Dataset, temporal
 from epifill.contacts.outages import Outages, is_on
 from epifill.contacts.roster import Roster
@@ -129,7 +130,7 @@ class MaskTimes(Loss):
             start = min(drawn if self.start is None else round(self.start * length), length - count)
             return np.column_stack([people, np.tile([start, start + count], (len(people), 1))])
         chosen = rng.choice(present, round(self.people_fraction * len(present)), replace=False)
-        each = [self._spans_of(person, count, length, rng) for person in np.sort(chosen)]
+        each = [self._spans_of(person, count, length, rng) for person in polled(np.sort(chosen))]
         return np.concatenate([np.zeros((0, 3), np.int64), *each])
 
     def _off_together(self, roster: Roster, rng: Generator) -> Ints:

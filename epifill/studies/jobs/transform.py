@@ -133,7 +133,7 @@ class Transformation(Study[TransformSpec]):
             if isinstance(step, Reconstruct):
                 seconds += seconds_to_learn_and_fill(shape := next(shapes), step.method)
             else:
-                seconds += seconds_to_lose(shape, step)
+                seconds += seconds_to_lose(shape, step, self.data)
         return seconds + _SECONDS_TO_STORE_A_CONTACT * (shape.contacts or shape.links)
 
     def plan(self) -> list[list[Tree]]:

@@ -41,6 +41,9 @@ from epifill.surrogates.survey.methods import Survey
 from epifill.surrogates.transplant.method import Transplant
 
 _LEAST_TRUTH_RUNS = 20_000
+# In a long list, methods are tried at submission on one of the losses that differ only in amount.
+_LOSSES_ALWAYS_TRIED = 10
+_AMOUNTS = {"fraction", "people_fraction", "time_fraction", "egos", "p"}
 _VALUES_A_SCORE = 160  # roughly, beside its outcome
 _CENTRED = (Auto(), Transplant())
 _HOLES_ARE_TRUE = (
@@ -97,11 +100,16 @@ class Experiment(SeriesStudy[ExperimentSpec]):
         if self.truth.duration is None:
             raise InputError("The truth needs contact times; upload a static list with `duration`.")
         check(self.points, self.truth, self.data.roster)
+        tried: dict[str, int] = {}
         for number, loss in enumerate(self.losses):
             loss.check(self.truth)
             sample = sample_of(self.truth, loss, self.seed.at(number), 0)
             check_sample(self.points, sample)
+            alike = tried.setdefault(loss.model_dump_json(exclude=_AMOUNTS), number)
             for label, method in self.methods.items():
+                if alike < number and number >= _LOSSES_ALWAYS_TRIED:
+                    self._fit_seconds[number, label] = self._fit_seconds.get((alike, label), 0.0)
+                    continue
                 informed, aids = self._informed(method, loss)
                 with suppress(ReconstructionError):  # that is scored; any other fault is the spec's
                     if learning := informed.fit(sample, aids).learning:
@@ -128,7 +136,7 @@ class Experiment(SeriesStudy[ExperimentSpec]):
             draw = trial(truth, loss, informed, self.seed.at(number), label, aids)
             name = f"{number}/{label}"
             seconds = self._fit_seconds.get((number, label), 0.0) + self._seconds_to_describe
-            seconds += seconds_to_lose(shape, loss)
+            seconds += seconds_to_lose(shape, loss, truth)
             seconds += seconds_to_fill(shape, method) if method else 0
             yield Series(
                 name, truth, self.points, runs, spec.repeats, draw, seconds, describe=describe
