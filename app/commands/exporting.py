@@ -1,6 +1,5 @@
 """`epifill export`."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +7,7 @@ import typer
 
 from app.commands.job_options import upload_fields
 from app.commands.option_groups import with_options
+from app.commands.outputs import check_outputs, save_dataset
 from app.commands.terminal import Terminal
 
 
@@ -20,13 +20,10 @@ def export(
     ],
 ) -> None:
     """Read contact files and save them in another format, such as GEXF for Gephi."""
-    import epifill
+    from app.commands.local import read_files
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        written = epifill.read(**upload).write(to)
-    for warning in caught:
-        Terminal(stderr=True).warn(warning.message)
-    for path in written.values():
-        if isinstance(path, Path):
-            Terminal().print(f"Wrote {path}", soft_wrap=True)
+    check_outputs(upload, {"--to": to})
+    reading = read_files(upload)
+    for warning in reading.warnings:
+        Terminal(stderr=True).warn(warning)
+    save_dataset(reading.data, to)

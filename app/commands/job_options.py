@@ -8,9 +8,12 @@ import typer
 
 from app.commands.values import by_group, calendar_of, given, json_object, number_or_text
 
+Fields = dict[str, Any]
+
 READABLE: Any = {"exists": True, "dir_okay": False}
 
 People = Annotated[Path | None, typer.Option(help="Everyone's ID and group.", **READABLE)]
+Outages = Annotated[Path | None, typer.Option(help="When sensors were off.", **READABLE)]
 Reading = Annotated[list[str] | None, typer.Option("--read", help="As in --read columns=i,j,t.")]
 Key = Annotated[str | None, typer.Option(envvar="EPIFILL_API_KEY", help="For --server.")]
 Report = Annotated[Path | None, typer.Option(help="Write the HTML report here.", dir_okay=False)]
@@ -26,9 +29,9 @@ def upload_fields(
         list[Path], typer.Argument(help="One contact file, or several.", **READABLE)
     ],
     people: People = None,
-    outages: Annotated[Path | None, typer.Option(help="When sensors were off.", **READABLE)] = None,
+    outages: Outages = None,
     read: Reading = None,
-) -> dict[str, Any]:
+) -> Fields:
     options = {name: value for name, _, value in (pair.partition("=") for pair in read or ())}
     return given(contacts=contacts, people=people, outages=outages) | options
 
@@ -66,7 +69,7 @@ def epidemic_fields(
         str | None, _of_the_epidemic("sir, seir, si or sis. Default: seir for a disease, else sir.")
     ] = None,
     latent_period: Annotated[str | None, _of_the_epidemic("For seir.")] = None,
-) -> dict[str, Any]:
+) -> Fields:
     return given(
         disease=disease,
         r0=r0 or None,
@@ -94,7 +97,7 @@ def correction_fields(
     sensitivity: Annotated[
         bool, typer.Option(help="Also vary the activity of the missing, and the recorded day.")
     ] = True,
-) -> dict[str, Any]:
+) -> Fields:
     return given(
         population=given(total=population, missing_activity=missing_activity) or None,
         sensitivity=None if sensitivity else False,
@@ -109,7 +112,13 @@ class Delivery:
     """Where a job runs, and what becomes of its result."""
 
     report: Report = None
+    csv: Annotated[
+        Path | None, typer.Option(help="Write the table of outcomes here.", dir_okay=False)
+    ] = None
     as_json: AsJson = False
+    name: Annotated[
+        str | None, typer.Option(help="The job's name on a server, or a local report's title.")
+    ] = None
     server: Annotated[
         str | None, typer.Option(help="A running service. Without it, all runs here.")
     ] = None

@@ -144,10 +144,11 @@ class Client:
         route = f"/v1/datasets/{dataset if isinstance(dataset, str) else dataset.id}/graph"
         write_pieces([self._ask("GET", route, params={"format": form}).content], target)
 
-    def submit(self, **spec: Any) -> JobInfo:
+    def submit(self, *, name: str | None = None, **spec: Any) -> JobInfo:
         """Start a job on the server, without waiting for it.
 
         Args:
+            name: What the server lists the job as. It has no effect on the result.
             **spec: The fields of the job: its `kind`, the `dataset` by its ID, and what the
                 library's function of that name takes, such as `epidemic` and `runs`.
 
@@ -155,9 +156,9 @@ class Client:
             The job, with its seed and defaults filled in. Pass it to `result` or `report`.
         """
         once = {"Idempotency-Key": secrets.token_hex(16)}
-        return JobInfo.model_validate_json(
-            self._ask("POST", "/v1/jobs", json=_as_json(spec), headers=once).content
-        )
+        named = {"name": name} if name else {}
+        response = self._ask("POST", "/v1/jobs", json=_as_json(spec), headers=once, params=named)
+        return JobInfo.model_validate_json(response.content)
 
     def wait(
         self, job: JobInfo | str, on_progress: Callable[[float], object] | None = None

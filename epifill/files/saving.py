@@ -30,11 +30,7 @@ def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
     if not isinstance(path, str | PathLike):
         raise InputError(f"`path` cannot be of type {type(path).__name__}; pass a file's path.")
     target = Path(path).expanduser()
-    if not (found := _SUFFIX.search(target.name)):
-        raise InputError(
-            f"{quoted(target.name)} names no format. End it in .tsv, .csv, .tsv.gz, .csv.gz or "
-            ".parquet; in .gexf or .graphml for a graph; or in .json.gz for a backbone."
-        )
+    found = _suffix_of(target)
     if not target.parent.is_dir():
         raise InputError(f"There is no folder {quoted(target.parent, 200)} to write in.")
     stem, suffix = target.name[: found.start()], found[0].lower()
@@ -52,6 +48,24 @@ def save(data: Dataset, path: str | PathLike[str]) -> dict[str, Any]:
     for loss in _losses(data, options):
         warnings.warn(loss, stacklevel=3)
     return paths | options
+
+
+def possible_files(target: Path) -> list[Path]:
+    """Every file that saving a dataset under this name may replace."""
+    found = _suffix_of(target)
+    stem, is_graph = target.name[: found.start()], graph_format_of(target.name)
+    parts = ["outages", "locations"] if is_graph else ["people", "outages", "locations"]
+    suffix = ".csv" if is_graph else found[0]
+    return [target, *(target.with_name(f"{stem}.{part}{suffix}") for part in parts)]
+
+
+def _suffix_of(target: Path) -> re.Match[str]:
+    if not (found := _SUFFIX.search(target.name)):
+        raise InputError(
+            f"{quoted(target.name)} names no format. End it in .tsv, .csv, .tsv.gz, .csv.gz or "
+            ".parquet; in .gexf or .graphml for a graph; or in .json.gz for a backbone."
+        )
+    return found
 
 
 def _save_graph(data: Dataset, form: GraphFormat, target: Path, stem: str) -> dict[str, Any]:

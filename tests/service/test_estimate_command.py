@@ -40,7 +40,7 @@ def unreadable(tmp_path):
 )
 def test_options_become_fields(options, epidemic, unreadable, monkeypatch):
     sent = []
-    monkeypatch.setattr(jobs, "_run", lambda spec, *_: sent.append(spec["epidemic"]))
+    monkeypatch.setattr(jobs, "run_job", lambda spec, *_: sent.append(spec["epidemic"]))
     estimate(unreadable, options)
     assert sent == [epidemic]
 

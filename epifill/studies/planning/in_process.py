@@ -1,6 +1,7 @@
 """Running a job in the calling process, for the library's verbs."""
 
 import inspect
+import itertools
 import os
 from collections.abc import Callable
 from functools import partial, wraps
@@ -90,14 +91,35 @@ def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Fini
     limits = _limits()
     limits.admit_memory(study.size_of_networks().memory_bytes)
     study.check()
-    footprint = study.footprint()
-    limits.admit_memory(max(footprint.chunk, footprint.merge))
-    at_once = min(usable_cores(), int(limits.max_memory_bytes // footprint.chunk))
-    outputs: list[Tree] = []
-    with stoppable_map(at_once) as on_threads:
-        for stage in study.plan():
-            outputs += on_threads(partial(study.run_chunk, earlier=tuple(outputs)), stage)
-        (finished,) = on_threads(study.finish, [outputs])
+    finished = run_on_threads(study, limits)
     if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
         finished.result._background.matrices["input"] = matrices
+    return finished
+
+
+def run_on_threads(
+    study: Study[Any],
+    limits: JobLimits,
+    *,
+    stages: list[list[Tree]] | None = None,
+    threads: int | None = None,
+    on_progress: Callable[[float], object] = lambda share: None,
+) -> Finished:
+    """Run a checked study's chunks and merge them. `stages` is its plan, if that is made."""
+    footprint = study.footprint()
+    limits.admit_memory(max(footprint.chunk, footprint.merge))
+    at_once = min(threads or usable_cores(), int(limits.max_memory_bytes // footprint.chunk))
+    stages = study.plan() if stages is None else stages
+    done, with_the_merge = itertools.count(1), sum(map(len, stages)) + 1
+
+    def run_chunk(work: Tree, earlier: tuple[Tree, ...]) -> Tree:
+        output = study.run_chunk(work, earlier)
+        on_progress(next(done) / with_the_merge)
+        return output
+
+    outputs: list[Tree] = []
+    with stoppable_map(at_once) as on_threads:
+        for stage in stages:
+            outputs += on_threads(partial(run_chunk, earlier=tuple(outputs)), stage)
+        (finished,) = on_threads(study.finish, [outputs])
     return cast(Finished, finished)

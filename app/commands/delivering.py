@@ -1,0 +1,117 @@
+"""Running a job for a command, here or on a server, and handing over its result."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.commands.job_options import Delivery, Fields
+from app.commands.outputs import check_outputs, save_dataset, write_text
+from app.commands.terminal import Terminal, print_json
+from epifill.base.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from epifill.files.summary import Summary
+    from epifill.studies.results import BaseResult
+    from epifill.studies.specs import JobSpec
+
+
+def run_job(spec: Fields, upload: Fields, delivery: Delivery, out: Path | None = None) -> None:
+    """`out` is where a transform saves its dataset."""
+    if out and (delivery.server or spec.get("kind") != "transform"):
+        raise InputError(
+            "--out saves the dataset of a transform that runs here. A server keeps that dataset "
+            "itself, and other jobs have --report and --csv."
+        )
+    check_outputs(upload, {"--report": delivery.report, "--csv": delivery.csv, "--out": out})
+    if not delivery.server:
+        _run_here(_checked(spec), upload, delivery, out)
+        return
+    if upload:
+        _checked(spec)
+    _run_on(delivery.server, spec, upload, delivery)
+
+
+def _checked(spec: Fields) -> "JobSpec":
+    """A slip in the spec should not cost the wait for a large file."""
+    from pydantic import ValidationError
+
+    from epifill.base.spec import explain
+    from epifill.studies.specs import JOB_SPEC
+
+    try:
+        return JOB_SPEC.validate_python(spec | {"dataset": "local"})
+    except ValidationError as error:
+        # Each path begins with the kind of job, which is no field.
+        errors = [{**one, "loc": one["loc"][1:]} for one in error.errors()]
+        raise InputError(explain(errors)) from None
+
+
+def _run_here(spec: "JobSpec", upload: Fields, delivery: Delivery, out: Path | None) -> None:
+    from app.commands import local
+    from epifill.files.summary import summary_of
+
+    reading = local.read_files(upload)
+    _say_what_was_read(summary_of(reading.data), reading.warnings)
+    with _progress(spec.kind) as show:
+        finished = local.run(spec, reading.data, show)
+    if finished.dataset is not None:
+        save_dataset(finished.dataset, out, notes=delivery.as_json)
+    _hand_over(finished.result, delivery, reading.warnings)
+    if delivery.report:
+        from epifill.report.page import report_html
+
+        background = local.background_of(finished, reading, upload, delivery.name)
+        write_text(delivery.report, report_html(finished.result, background), "The report")
+
+
+def _run_on(server: str, spec: Fields, upload: Fields, delivery: Delivery) -> None:
+    from epifill.client.http import Client
+
+    with Client(server, delivery.key) as client:
+        already_said = []
+        if upload:
+            dataset = client.upload(**upload)
+            _say_what_was_read(dataset, already_said := dataset.warnings)
+            spec = spec | {"dataset": dataset.id}
+        job = client.submit(**{"name": delivery.name} | spec)
+        Terminal(stderr=True).print(f"The server has it as job {job.id}.")
+        with _progress(job.kind) as show:
+            try:
+                client.wait(job, show)
+            except KeyboardInterrupt:
+                client.cancel(job)
+                raise
+        _hand_over(client.result(job), delivery, already_said)
+        if delivery.report:
+            client.report(job, delivery.report)
+            Terminal(stderr=True).print(f"The report is in {delivery.report}", soft_wrap=True)
+
+
+def _say_what_was_read(summary: "Summary", warnings: list[str]) -> None:
+    notes, people = Terminal(stderr=True), counted(summary.people, "person", "people")
+    notes.print(f"Read {people} and {counted(summary.links, 'link')}.")
+    for warning in warnings:
+        notes.warn(warning)
+
+
+@contextmanager
+def _progress(kind: str) -> Iterator[Callable[[float], None]]:
+    from rich.progress import Progress
+
+    notes, doing = Terminal(stderr=True), "Building" if kind == "transform" else "Simulating"
+    with Progress(console=notes, transient=True, disable=not notes.is_terminal) as bar:
+        task = bar.add_task(f"{doing} (a first run also compiles)", total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def _hand_over(result: "BaseResult", delivery: Delivery, already_said: list[str]) -> None:
+    from app.commands.printing import print_result
+    from epifill.studies.tables import csv_of
+
+    if delivery.as_json:
+        print_json(result.model_dump_json())
+    else:
+        print_result(result, already_said)
+    if delivery.csv:
+        write_text(delivery.csv, csv_of(result.rows()), "The table")
