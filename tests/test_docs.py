@@ -51,7 +51,7 @@ def test_examples_run(page, api, data_folder, tmp_path, monkeypatch):
     for code in blocks(page, "python"):
         exec(here(code), {})
     for report in re.findall(r"\w+\.html", page.read_text()):
-        assert "Chance of an outbreak" in (tmp_path / report).read_text()
+        assert "people being infected" in (tmp_path / report).read_text()
 
 
 def test_json_examples_are_valid():

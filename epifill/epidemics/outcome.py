@@ -30,7 +30,8 @@ class Outcome(BaseModel):
         default=None, description="Infected by one case spreading alone."
     )
     standard_errors: dict[str, float | None] = Field(description="Monte Carlo error of each mean.")
-    curve: Curve | None = Field(default=None, description="Cases over time.")
+    curve: Curve | None = Field(default=None, description="Cases over time, in all runs.")
+    large_curve: Curve | None = Field(default=None, description="The same in the large outbreaks.")
     attack_rates: dict[str, float] | None = Field(default=None, description="By group.")
     infection_chances: dict[str, float] | None = Field(default=None, description="By person.")
 

@@ -15,7 +15,9 @@ def share(value: float | None) -> str:
         return "0%" if value > -0.0005 else f"-{share(-value)}"
     if 0 < value < 0.0005:
         return "under 0.1%"
-    return f"{value:.1%}" if 0 < value < 0.095 or 0.995 < value < 1 else f"{value:.0%}"
+    if 0.9995 <= value < 1:
+        return "over 99.9%"
+    return f"{value:.1%}" if 0 < value < 0.095 or 0.995 <= value < 1 else f"{value:.0%}"
 
 
 def span(values: Iterable[float | None]) -> str:
@@ -45,3 +47,8 @@ def about(count: float) -> str:
     if size < 0.05:
         return "0"
     return f"{count:.1f}".removesuffix(".0") if size < 9.95 else f"{float(f'{count:.2g}'):,.0f}"
+
+
+def out_of(count: float, people: int) -> str:
+    """Some of the people: rounding must not make them more than there are."""
+    return f"{count:,.0f}" if float(f"{count:.2g}") > people else about(count)

@@ -131,11 +131,17 @@ def test_details_agree_with_the_oracle_and_change_nothing_else(name, timing):
     assert list(full.infection_chances.values()) == pytest.approx(chances, abs=0.045)
     by_group = {"A": np.mean(chances[:4]), "B": np.mean(chances[4:])}
     assert full.attack_rates == pytest.approx(by_group, abs=0.035)
+    large = np.array([len(course) / 9 > 0.2 for _, course, _ in runs])
     for k in (0, 13, 50):
         at = full.curve.seconds[k]
         assert at == pytest.approx(k / 4)
         ill = [sum(c[1] <= t + at < c[2] for c in course.values()) / 9 for t, course, _ in runs]
         so_far = [sum(c[0] <= t + at for c in course.values()) / 9 for t, course, _ in runs]
+        for bands, shares in (
+            (full.large_curve.infectious, ill),
+            (full.large_curve.cumulative, so_far),
+        ):
+            assert bands.mean[k] == pytest.approx(np.array(shares)[large].mean(), abs=0.025)
         for bands, shares in ((full.curve.infectious, ill), (full.curve.cumulative, so_far)):
             assert bands.mean[k] == pytest.approx(np.mean(shares), abs=0.025)
             assert (

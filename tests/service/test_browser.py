@@ -91,9 +91,7 @@ def test_from_dropping_a_file_to_the_report(browser, api, sample, tmp_path, with
         ),
         30,
     )
-    assert browser.find_element(By.TAG_NAME, "h1").text.startswith(
-        "Chance of an outbreak above 20%: "
-    )
+    assert "people being infected" in browser.find_element(By.TAG_NAME, "h1").text
     assert HOSTILE in browser.find_element(By.TAG_NAME, "body").text
     assert browser.find_elements(By.TAG_NAME, "script") == []
     assert browser.execute_script("return [...document.images].every(image => image.naturalWidth)")

@@ -109,7 +109,7 @@ def test_the_command_line_against_a_server_and_its_exit_codes(api, sample, tmp_p
     done = epifill(tmp_path, *estimate, "--server", api.base_url, "--json", "--report", "out.html")
     result = json.loads(done.stdout)
     assert result["points"][0]["corrected"]["people"] == 80
-    assert "Chance of an outbreak" in (tmp_path / "out.html").read_text()
+    assert "people being infected" in (tmp_path / "out.html").read_text()
     (tmp_path / "spec.json").write_text(json.dumps(result["provenance"]["spec"]))
     again = epifill(tmp_path, "submit", "spec.json", "--server", api.base_url)
     assert f"{result['points'][0]['corrected']['r0']:.2f}" in again.stdout

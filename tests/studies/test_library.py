@@ -156,7 +156,7 @@ def test_a_result_reports_and_shows_itself_with_no_server(sample, tmp_path):
     assert html == (tmp_path / "out.html").read_text(encoding="utf-8")
     assert 'id="matrix-input"' in html
     for page in (html, result._repr_html_()):
-        assert "Chance of an outbreak" in page
+        assert "people being infected" in page
         assert f"{result.points[0].corrected.mean_size:.0%}" in page
         assert "&lt;script&gt;" in page
 

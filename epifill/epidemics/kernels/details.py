@@ -26,12 +26,17 @@ class Log(NamedTuple):
 
 
 class Details(NamedTuple):
-    """`levels[curve, time, level]` counts runs, and `totals[curve, time]` sums their people."""
+    """`levels[large, curve, time, level]` counts runs, and `totals` sums their people.
+
+    `large` is 1 for the runs that end as large outbreaks, and 0 for the others.
+    """
 
     wanted: bool
     hits: Ints
     spacing: float
     people_a_level: int
+    people: int
+    large_threshold: float
     changes: Ints
     levels: Ints
     totals: Ints
@@ -57,9 +62,11 @@ def details_for(
         hits=np.zeros(roster if epidemic.details else 0, np.int64),
         spacing=_curve_steps(epidemic, disease, timing) / (CURVE_POINTS - 1),
         people_a_level=width,
+        people=people,
+        large_threshold=float(epidemic.large_threshold),
         changes=np.zeros((len(CURVES), times + 1), np.int64),
-        levels=np.zeros((len(CURVES), times, levels), np.int64),
-        totals=np.zeros((len(CURVES), times), np.int64),
+        levels=np.zeros((2, len(CURVES), times, levels), np.int64),
+        totals=np.zeros((2, len(CURVES), times), np.int64),
     )
 
 
@@ -78,20 +85,21 @@ def _curve_steps(epidemic: Epidemic, disease: Disease, timing: Timing) -> float:
 def add_details(details: Details, log: Log, size: int, infected_at: Floats, start: float) -> None:
     for k in range(size):
         details.hits[log.cases[k]] += 1
-    if details.totals.shape[1] == 0:
+    if details.totals.shape[2] == 0:
         return
     for k in range(size):
         details.changes[0, _first_point(details, log.onsets[k] - start)] += 1
         details.changes[0, _first_point(details, log.recoveries[k] - start)] -= 1
         details.changes[1, _first_point(details, infected_at[log.cases[k]] - start)] += 1
+    large = int(size / details.people > details.large_threshold)
     for curve in range(len(CURVES)):
         people = 0
         for point in range(CURVE_POINTS):
             people += details.changes[curve, point]
             details.changes[curve, point] = 0
             level = (people + details.people_a_level // 2) // details.people_a_level
-            details.levels[curve, point, min(level, details.levels.shape[2] - 1)] += 1
-            details.totals[curve, point] += people
+            details.levels[large, curve, point, min(level, details.levels.shape[3] - 1)] += 1
+            details.totals[large, curve, point] += people
 
 
 @inlined

@@ -12,6 +12,7 @@ from epifill.epidemics.outcome_measures import PREVALENCE, Intervals, OutcomeMea
 from epifill.epidemics.spec import Epidemic
 from epifill.report import charts
 from epifill.report.charts import Figure
+from epifill.report.parameters import parameters_of
 from epifill.report.wording import setting
 from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
 
@@ -38,6 +39,9 @@ class Map(NamedTuple):
 
 class Sweep:
     def __init__(self, points: Sequence[ShownPoint], epidemic: Epidemic) -> None:
+        self.parameters = parameters_of(epidemic, (point.parameters for point in points))
+        names = list(points[0].outcomes)
+        self.main = "corrected" if names == ["observed", "corrected"] else names[0]
         self.points, self._axis_names = points, _axis_names(epidemic)
         self.middle = len(points) // 2  # figures of a single setting show this one
         self._values = {
@@ -46,6 +50,17 @@ class Sweep:
         }
         self.swept = [name for name, values in self._values.items() if len(values) > 1]
         self.fixed = {name: v[0] for name, v in self._values.items() if name not in self.swept}
+
+    def in_words(self, values: Mapping[str, float]) -> str:
+        return ", ".join(self.parameters[name].in_words(value) for name, value in values.items())
+
+    def setting_at(self, k: int) -> str:
+        """What sets point k apart from the others. A beta is given as the R0 that it leads to."""
+        point = self.points[k]
+        values = {name: value for name, value in point.parameters.items() if name in self.swept}
+        if "beta" in values and (r0 := point.outcomes[self.main].basic_r0) is not None:
+            values = {"r0": float(f"{r0:.2g}")} | {n: v for n, v in values.items() if n != "beta"}
+        return self.in_words(values)
 
     def lines(self, measures: Sequence[OutcomeMeasure]) -> Iterator[Figure]:
         if not self.swept:

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from epifill.base.errors import counted, listed
-from epifill.base.units import DAY
 from epifill.epidemics.measures.base import Measure
 from epifill.epidemics.outcome_measures import COSTS, MEAN_SIZE, REDUCTION, OutcomeMeasure
 from epifill.report.charts import Figure
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.policies import draw_tradeoff
 from epifill.report.figures.sweeps import ShownPoint
+from epifill.report.parameters import lasting
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
-from epifill.report.wording import about, amount, setting, share
+from epifill.report.wording import about, amount, out_of, share
 from epifill.studies.jobs.compare import ComparePoint, CompareResult, CompareSpec
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome
 from epifill.studies.uncertainty.backtest import Backtest
@@ -51,9 +51,10 @@ class View(CorrectedView[CompareResult, CompareSpec]):
         baseline, (name, best) = self.point.baseline, self._ranked()[0]
         people, horizon = baseline.corrected.people, self.spec.epidemic.horizon
         when = f"From {counted(self.spec.epidemic.cases_at_start, 'first case')}"
-        when = f"Over {counted(round(horizon / DAY, 2), 'day')}" if horizon else when
+        when = f"Over {lasting(horizon)}" if horizon else when
         expected = (
-            f"{when}, about {about(self._cases(baseline))} of {people:,} people are infected."
+            f"{when}, about {out_of(self._cases(baseline), people)} of your {people:,} people are "
+            "infected on average."
         )
         if best.reduction <= 0 or BASELINE in best.tied_with:
             return f"{expected} No policy clearly lowers that."
@@ -65,7 +66,7 @@ class View(CorrectedView[CompareResult, CompareSpec]):
     def lead(self) -> Iterator[str]:
         ranked = self._ranked()
         if len(self.result.points) > 1:
-            at = setting({name: self.point.parameters[name] for name in self.sweep.swept})
+            at = self.sweep.setting_at(self.sweep.middle)
             yield f"That is at {at}; the table has the other settings."
         useless = [name for name, one in ranked if BASELINE in one.tied_with]
         if useless:

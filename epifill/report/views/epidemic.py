@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from epifill.base.errors import listed
 from epifill.base.units import spoken
-from epifill.epidemics.outcome import AnyOutcome
+from epifill.epidemics.outcome import AnyOutcome, Outcome
 from epifill.epidemics.outcome_measures import (
     BASIC_R0,
     MEAN_SIZE,
@@ -21,6 +21,7 @@ from epifill.epidemics.outcome_measures import (
 from epifill.report.charts import Figure
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint, Sweep
+from epifill.report.headlines import Answer, risk_headline, sizes_in_words
 from epifill.report.views.base import Paragraph, ResultView, Table
 from epifill.report.wording import amount, setting, share, span
 from epifill.studies.base_specs import EpidemicJob
@@ -30,6 +31,7 @@ R = TypeVar("R", bound=EpidemicResult)
 S = TypeVar("S", bound=EpidemicJob)
 
 _MOST_THRESHOLDS = 20
+_OFTEN = 0.25
 
 
 class EpidemicView(ResultView[R, S]):
@@ -44,12 +46,35 @@ class EpidemicView(ResultView[R, S]):
     def main_measure(self) -> OutcomeMeasure:
         return PREVALENCE if self.spec.epidemic.model == "sis" else P_LARGE
 
-    def risk(self, series: str) -> str:
-        """The start of a headline: the main measure of one series, over the whole sweep."""
-        what = f"Chance of an outbreak above {self.spec.epidemic.large_threshold * 100:g}%"
-        what = "Share infectious in the long run" if self.main_measure == PREVALENCE else what
-        count = len(self.sweep.points)
-        return f"{what}: {self.span_of(series)}" + (f" over {count} settings" if count > 1 else "")
+    def risk(self, whose: str) -> str:
+        """The headline of an estimate or a simulation."""
+        sweep = self.sweep
+        answers = [
+            Answer(point.outcomes[sweep.main], sweep.setting_at(k))
+            for k, point in enumerate(sweep.points)
+        ]
+        return risk_headline(answers, self.spec.epidemic, whose)
+
+    def in_figures(self) -> Iterator[str]:
+        """The headline's number with its interval, and how large the outbreaks are."""
+        if len(self.sweep.points) > 1:
+            return
+        (point,), measure = self.sweep.points, self.main_measure
+        outcome, intervals = point.outcomes[self.sweep.main], point.intervals.get(self.sweep.main)
+        value = share(measure.of(outcome))
+        text = f"That is a chance of {value}" if measure == P_LARGE else f"That is {value} of them"
+        is_sure = measure.of(outcome) in (0, 1)  # of the runs, which does not make it certain
+        if intervals and (ends := intervals.of(measure)):
+            level = f"{intervals.level * 100:g}% interval"
+            yield (
+                f"The {level} is {span(ends)}." if is_sure else f"{text} ({level}: {span(ends)})."
+            )
+        elif not is_sure:
+            yield f"{text}."
+        if isinstance(outcome, Outcome):
+            yield from sizes_in_words(outcome, self.spec.epidemic)
+        elif outcome.p_restarted > _OFTEN:
+            yield "It often dies out instead."
 
     def span_of(self, series: str) -> str:
         return span(self.main_measure.of(point.outcomes[series]) for point in self.sweep.points)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from epifill.epidemics.outcome_measures import P_LARGE
 from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
-from epifill.report.wording import share
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
 from epifill.studies.uncertainty.backtest import Backtest
 from epifill.surrogates.survey.methods import LOWER_BOUND
@@ -25,13 +25,16 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
         ]
 
     def headline(self) -> str:
-        text, (first, *others) = self.risk("corrected"), self.result.points
-        if not others and first.intervals and (ends := first.intervals.of(self.main_measure)):
-            text += f", between {share(ends[0])} and {share(ends[1])}"
-        bound = " (a lower bound)" if LOWER_BOUND in self.result.warnings else ""
-        return f"{text}{bound}; the raw data suggest {self.span_of('observed')}."
+        bound = " That is a lower bound." * (LOWER_BOUND in self.result.warnings)
+        return self.risk("your {}people") + bound
 
     def lead(self) -> Iterator[str]:
+        yield from self.in_figures()
+        what = "chance" if self.main_measure == P_LARGE else "share"
+        yield f"With nothing filled in, the data put the {what} at {self.span_of('observed')}."
+
+    def table_notes(self) -> Iterator[str]:
+        yield from super().table_notes()
         point = self.result.points[self.sweep.middle]
         if self.spec.epidemic.r0 is not None and point.observed.beta and point.corrected.beta:
             yield (

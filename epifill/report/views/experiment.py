@@ -13,7 +13,7 @@ from epifill.report.figures.datasets import matrix_plot
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint
 from epifill.report.views.epidemic import EpidemicView
-from epifill.report.wording import share
+from epifill.report.wording import about, share
 from epifill.studies.jobs.experiment import ExperimentResult, ExperimentSpec
 from epifill.studies.jobs.experiment.result import ExperimentPoint
 from epifill.studies.uncertainty.structure import Structure
@@ -40,12 +40,18 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
             for name, each in errors.items()
             if None not in each
         }
-        raw = f"the uncorrected data are off by {share(means.pop('observed'))}"
+        people = self.result.points[0].truth.people
+        raw = about(means.pop("observed") * people)
         if not means:
-            return f"No method could be scored on every loss; {raw} of the population."
+            return (
+                "No method could be scored on every loss. With nothing filled in, the answer is "
+                f"off by about {raw} of the {people:,} people."
+            )
         best = min(means, key=lambda name: means[name])
         return (
-            f"Closest to the truth: {best}, off by {share(means[best])} of the population; {raw}."
+            f"Of the methods, {best} comes closest to the truth: it is off by about "
+            f"{about(means[best] * people)} of the {people:,} people, against {raw} with nothing "
+            "filled in."
         )
 
     def runs(self) -> str:

@@ -1,5 +1,7 @@
 """The report of a simulation."""
 
+from collections.abc import Iterator
+
 from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.views.epidemic import EpidemicView
 from epifill.studies.jobs.simulate import SimulateResult, SimulateSpec
@@ -13,5 +15,7 @@ class View(EpidemicView[SimulateResult, SimulateSpec]):
         ]
 
     def headline(self) -> str:
-        people = self.result.points[0].outcome.people
-        return f"{self.risk('observed')}, among the {people:,} people observed."
+        return self.risk("the {}people in the data")
+
+    def lead(self) -> Iterator[str]:
+        return self.in_figures()

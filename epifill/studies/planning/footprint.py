@@ -82,7 +82,7 @@ def _details(roster: Roster, details: Iterable[str]) -> Content:
     found = Content()
     for detail in set(details):
         if detail == "curve":
-            found += Content.of((1 + len(CURVES) * _BANDS) * CURVE_POINTS)
+            found += Content.of((1 + len(CURVES) * _BANDS) * CURVE_POINTS) * 2  # all runs; large
         else:
             names = roster.ids if detail == "people" else roster.group_names
             found += Content.of(len(names), len(to_json(names)))
@@ -121,5 +121,5 @@ def _rows(series: Series, runs: float) -> tuple[float, float]:
     sizes = people + 1 if point.epidemic.model == "sis" else min(people + 1, runs)
     own = sizes + min(sizes, _USUAL_MOST_OFFSPRING) + 2
     own += min(FOLDS, runs) * len(COLUMNS) * (point.measures is not None)
-    curves = len(CURVES) * CURVE_POINTS * (1 + min(level_grid(people)[1], runs))
+    curves = len(CURVES) * CURVE_POINTS * (2 + min(2 * level_grid(people)[1], runs))
     return own, 2 * people * bool(details) + curves * ("curve" in details)
