@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 from pydantic import BaseModel
 
@@ -13,6 +13,7 @@ from app.api.jobs import get_job
 from app.api.models import Dataset, Job
 from epifill.base.errors import quoted, suggestion
 from epifill.contacts.statistics import matrices_of
+from epifill.files.origins import Origin
 from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.page import report_html
@@ -41,13 +42,18 @@ class FigureInfo(BaseModel):
 
 class FinishedJob:
     def __init__(
-        self, job: Annotated[Job, Depends(get_job)], service: TheService, owner: Owner
+        self,
+        job: Annotated[Job, Depends(get_job)],
+        service: TheService,
+        owner: Owner,
+        request: Request,
     ) -> None:
         if job.status in jobs.ACTIVE:
             raise HTTPException(409, f"The job is {job.status}; add ?wait=60 to wait for it.")
         if job.status != "succeeded":
             raise HTTPException(409, f"The job has no result. {job.error or 'It was cancelled.'}")
         self.job, self._service, self._owner = job, service, owner
+        self._origin = Origin(server=str(request.base_url).rstrip("/"))
         with service.database.reading() as connection:
             self.content = jobs.result_json(connection, job.id)
 
@@ -57,6 +63,7 @@ class FinishedJob:
 
     def background(self) -> Background:
         found = Background("a dataset since deleted", self.job.id, self.job.finished_at)
+        found.origin = self._origin
         self._describe(found, "input", self.job.spec["dataset"])
         if isinstance(self.result, TransformResult):
             self._describe(found, "output", self.result.dataset)

@@ -10,11 +10,13 @@ from pathlib import Path
 from pydantic import PositiveInt, ValidationError
 
 from app.commands.job_options import Fields
+from app.commands.outputs import reading_flags
 from epifill.base.errors import EpifillError, InputError, quoted, suggestion
 from epifill.base.spec import explain
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.statistics import matrices_of
 from epifill.files.limits import Limits
+from epifill.files.origins import Origin
 from epifill.files.reading.assemble import Reading, read_dataset
 from epifill.files.reading.options import ReadOptions
 from epifill.files.reading.sources.upload import PARTS, upload_of
@@ -80,6 +82,7 @@ def background_of(
         title=name or upload.get("name") or Path(upload["contacts"][0]).name,
         finished_at=datetime.now(UTC),
         reading_warnings=reading.warnings,
+        origin=Origin(flags=list(reading_flags(upload))),
     )
     for role, data in (("input", reading.data), ("output", finished.dataset)):
         if data is not None:

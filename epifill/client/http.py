@@ -8,13 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self
 
-import httpx
-
-from epifill.base.errors import EpifillError, InputError, ServiceError, kind_of, quoted
-from epifill.base.spec import jsonable
-from epifill.client.address import is_local, key_header, server_address
+from epifill.base.errors import InputError, ServiceError, quoted
+from epifill.client.connection import Connection, as_json, dataset_path, job_path
 from epifill.client.models import DatasetInfo, JobInfo
 from epifill.files.graph_writers import graph_format_of, write_pieces
+from epifill.files.origins import Origin
 from epifill.files.reading.options import TimeUnit
 from epifill.files.reading.sources.arguments import Listed, Span, refusing_unknown_options
 from epifill.files.reading.sources.upload import PARTS, Source, upload_of
@@ -39,17 +37,13 @@ class Client:
     """
 
     def __init__(self, url: str = "http://127.0.0.1:8000", key: str | None = None) -> None:
-        address, headers = server_address(url), key_header(key)
-        timeout = httpx.Timeout(3600, connect=10)
-        self._http = httpx.Client(
-            base_url=address, headers=headers, timeout=timeout, trust_env=not is_local(address)
-        )
+        self._server = Connection(url, key)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._http.close()
+        self._server.close()
 
     @refusing_unknown_options
     def upload(
@@ -125,7 +119,7 @@ class Client:
             files = [(part, tuple(file)) for part in PARTS for file in upload.files[part]]
             given = upload.options.model_dump(exclude_unset=True) | {"name": name}
             fields = {key: str(value) for key, value in given.items() if value is not None}
-            response = self._ask("POST", "/v1/datasets", files=files, data=fields)
+            response = self._server.ask("POST", "/v1/datasets", files=files, data=fields)
         stored = DatasetInfo.model_validate_json(response.content)
         return stored.model_copy(update={"warnings": upload.warnings + stored.warnings})
 
@@ -141,8 +135,8 @@ class Client:
             raise InputError(f"{quoted(target.name)} names no graph. End it in .gexf or .graphml.")
         if not target.parent.is_dir():
             raise InputError(f"There is no folder {quoted(target.parent, 200)} to write in.")
-        route = f"/v1/datasets/{dataset if isinstance(dataset, str) else dataset.id}/graph"
-        write_pieces([self._ask("GET", route, params={"format": form}).content], target)
+        route = f"{dataset_path(dataset)}/graph"
+        write_pieces([self._server.ask("GET", route, params={"format": form}).content], target)
 
     def submit(self, *, name: str | None = None, **spec: Any) -> JobInfo:
         """Start a job on the server, without waiting for it.
@@ -157,7 +151,9 @@ class Client:
         """
         once = {"Idempotency-Key": secrets.token_hex(16)}
         named = {"name": name} if name else {}
-        response = self._ask("POST", "/v1/jobs", json=_as_json(spec), headers=once, params=named)
+        response = self._server.ask(
+            "POST", "/v1/jobs", json=as_json(spec), headers=once, params=named
+        )
         return JobInfo.model_validate_json(response.content)
 
     def wait(
@@ -175,7 +171,9 @@ class Client:
         heard = time.monotonic()
         while True:
             try:
-                response = self._ask("GET", _path(job), params={"wait": 0.3 if on_progress else 30})
+                response = self._server.ask(
+                    "GET", job_path(job), params={"wait": 0.3 if on_progress else 30}
+                )
             except ServiceError as error:
                 if error.status in (401, 403) or time.monotonic() - heard > _PATIENCE_SECONDS:
                     raise
@@ -196,7 +194,9 @@ class Client:
         Returns:
             The job as it now stands.
         """
-        return JobInfo.model_validate_json(self._ask("POST", f"{_path(job)}/cancel").content)
+        return JobInfo.model_validate_json(
+            self._server.ask("POST", f"{job_path(job)}/cancel").content
+        )
 
     def result(self, job: JobInfo | str) -> Result:
         """Wait for a job to end, and fetch its result.
@@ -210,7 +210,11 @@ class Client:
         Raises:
             EpifillError: The job failed or was cancelled.
         """
-        return RESULT.validate_json(self._ask("GET", f"{_path(self.wait(job))}/result").content)
+        result = RESULT.validate_json(
+            self._server.ask("GET", f"{job_path(self.wait(job))}/result").content
+        )
+        result._background.origin = Origin(server=self._server.address)
+        return result
 
     def report(self, job: JobInfo | str, path: AnyPath) -> None:
         """Wait for a job to end, and save its report as one HTML file.
@@ -219,38 +223,35 @@ class Client:
             job: The job, or its ID.
             path: Where to write the file.
         """
-        Path(path).write_bytes(self._ask("GET", f"{_path(self.wait(job))}/report").content)
+        Path(path).write_bytes(
+            self._server.ask("GET", f"{job_path(self.wait(job))}/report").content
+        )
 
-    def _ask(self, method: str, path: str, **request: Any) -> httpx.Response:
-        try:
-            response = self._http.request(method, path, **request)
-        except httpx.TransportError as error:
-            raise ServiceError(f"{self._http.base_url} does not answer ({error}).") from error
-        if response.is_success:
-            return response
-        if response.headers.get("content-type") != "application/problem+json":
-            raise ServiceError(f"{response.url} answered {response.status_code}; is it epifill?")
-        detail, status = response.json()["detail"], response.status_code
-        if status in (401, 403, 429) or status >= 500:
-            raise ServiceError(detail, status)
-        raise EpifillError(detail) if status == 409 else InputError(detail)
+    def jobs(self, status: str | None = None) -> list[JobInfo]:
+        """List your jobs, newest first.
 
+        Args:
+            status: Only those that are "queued", "running", "succeeded", "failed" or "cancelled".
+        """
+        found = self._server.every("/v1/jobs", **({"status": status} if status else {}))
+        return [JobInfo.model_validate(one) for one in found]
 
-def _path(job: JobInfo | str) -> str:
-    return f"/v1/jobs/{job if isinstance(job, str) else job.id}"
+    def datasets(self) -> list[DatasetInfo]:
+        """List your datasets, newest first."""
+        return [DatasetInfo.model_validate(one) for one in self._server.every("/v1/datasets")]
 
+    def delete_job(self, job: JobInfo | str) -> None:
+        """Stop a job, and remove it with its result. A dataset that it made stays.
 
-def _as_json(value: Any) -> Any:
-    """Specs and numpy values as plain JSON, and an uploaded dataset as its ID."""
-    value = jsonable(value)
-    if isinstance(value, DatasetInfo):
-        return value.id
-    if isinstance(value, dict):
-        return {name: _as_json(part) for name, part in value.items()}
-    if isinstance(value, list):
-        return [_as_json(part) for part in value]
-    if isinstance(value, str | int | float | None):
-        return value
-    raise InputError(
-        f"A job for a server cannot hold {kind_of(value)}. Upload a dataset first, and pass its ID."
-    )
+        Args:
+            job: The job, or its ID.
+        """
+        self._server.ask("DELETE", job_path(job))
+
+    def delete_dataset(self, dataset: DatasetInfo | str) -> None:
+        """Remove a dataset. Unfinished jobs on it fail; results and datasets made from it stay.
+
+        Args:
+            dataset: The dataset, or its ID.
+        """
+        self._server.ask("DELETE", dataset_path(dataset))

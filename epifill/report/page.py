@@ -1,11 +1,11 @@
 """A result as HTML: the report, which is one file that needs nothing else, and a short summary."""
 
 import base64
-import json
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from epifill.report import charts
+from epifill.report.again import recipe_for
 from epifill.report.views.base import view_of
 from epifill.studies.results import Background, BaseResult
 
@@ -35,7 +35,7 @@ def report_html(result: BaseResult, background: Background) -> str:
         warnings=list(dict.fromkeys(result.warnings + noted)),
         assumptions=list(view.assumptions()),
         sources=list(dict.fromkeys(filter(None, view.sources()))),
-        request=json.dumps(_without_nulls(result.provenance.spec), ensure_ascii=False),
+        again=recipe_for(result, background),
     )
 
 
@@ -45,10 +45,3 @@ def summary_html(result: BaseResult) -> str:
     return _TEMPLATES.get_template("summary.html").render(
         view=view, result=result, table=view.table(), most_rows=_MOST_SUMMARY_ROWS
     )
-
-
-def _without_nulls(value: object) -> object:
-    """In a spec, null means the same as leaving the field out."""
-    if isinstance(value, dict):
-        return {name: _without_nulls(each) for name, each in value.items() if each is not None}
-    return [_without_nulls(each) for each in value] if isinstance(value, list) else value

@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field, PrivateAttr
 from epifill.base.errors import InputError, kind_of, quoted, suggestion
 from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX, ContactMatrices
 from epifill.epidemics.setting import Setting
+from epifill.files.origins import Origin
 from epifill.files.summary import Summary
 from epifill.studies.tables import DETAIL_TABLES, LabelledOutcome, Row, outcome_rows
 from epifill.studies.thresholds import Threshold
@@ -43,6 +44,7 @@ class Background:
     summaries: dict[str, Summary] = field(default_factory=dict, compare=False)
     matrices: dict[str, ContactMatrices] = field(default_factory=dict, compare=False)
     reading_warnings: list[str] = field(default_factory=list, compare=False)
+    origin: Origin = field(default_factory=Origin, compare=False)
 
 
 class BaseResult(BaseModel):

@@ -62,7 +62,7 @@ def test_each_kind_of_report_is_self_contained_and_serves_its_figures(api, sampl
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', html)
     )
-    request = json.loads(unescape(re.search("<pre>(.*)</pre>", html)[1]))
+    request = json.loads(unescape(re.search("\n(.*)\nEND</pre>", html)[1]))
     again = api.post("/v1/jobs?dry_run=true", json=request).json()["spec"]
     assert again == api.get(address).json()["spec"]
     listed = {figure["name"] for figure in api.get(f"{address}/figures").json()}

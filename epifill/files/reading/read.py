@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 from epifill.contacts.dataset import Dataset
 from epifill.files.limits import Limits
+from epifill.files.origins import PYTHON_CALLS, call_of
 from epifill.files.reading.assemble import read_dataset
 from epifill.files.reading.options import TimeUnit
 from epifill.files.reading.sources.arguments import Listed, Span, refusing_unknown_options
-from epifill.files.reading.sources.upload import Source, upload_of
+from epifill.files.reading.sources.upload import Source, Upload, upload_of
 
 
 @refusing_unknown_options
@@ -116,4 +117,20 @@ def read(
     noted = (*upload.warnings, *reading.warnings)
     for warning in noted:
         warnings.warn(warning, stacklevel=3)  # past the decorator, to the caller's line
-    return replace(reading.data, warnings=noted)
+    data = replace(reading.data, warnings=noted)
+    if call := _as_a_call(upload):
+        PYTHON_CALLS[data] = call
+    return data
+
+
+def _as_a_call(upload: Upload) -> str | None:
+    """None unless everything was read from a path."""
+    paths = {
+        part: [getattr(file.content, "name", None) for file in files]
+        for part, files in upload.files.items()
+        if files
+    }
+    if not all(isinstance(path, str) for given in paths.values() for path in given):
+        return None
+    files = {part: given if len(given) > 1 else given[0] for part, given in paths.items()}
+    return call_of("read", **files, **upload.options.model_dump(mode="json", exclude_unset=True))

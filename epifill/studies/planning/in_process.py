@@ -16,6 +16,7 @@ from epifill.base.spec import explain, jsonable
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.statistics import matrices_of
 from epifill.epidemics.spec import Epidemic
+from epifill.files.origins import PYTHON_CALLS, Origin, call_of
 from epifill.files.stored_form import content_hash
 from epifill.studies.planning.size import JobLimits
 from epifill.studies.planning.study import Finished, Study
@@ -92,9 +93,18 @@ def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Fini
     limits.admit_memory(study.size_of_networks().memory_bytes)
     study.check()
     finished = run_on_threads(study, limits)
+    _note_origin(finished, {"local": data} | others)
     if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
         finished.result._background.matrices["input"] = matrices
     return finished
+
+
+def _note_origin(finished: Finished, datasets: dict[str, Dataset]) -> None:
+    calls = {name: PYTHON_CALLS[one] for name, one in datasets.items() if one in PYTHON_CALLS}
+    finished.result._background.origin = Origin(calls=calls)
+    if finished.dataset is not None and len(datasets) == len(calls) == 1:
+        fields = {name: finished.result.provenance.spec[name] for name in ("steps", "seed")}
+        PYTHON_CALLS[finished.dataset] = call_of("transform", calls["local"], **fields)
 
 
 def run_on_threads(
