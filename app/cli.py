@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.commands import exporting, jobs, keys, running, stored_jobs
+from app.commands import datasets, jobs, keys, running, stored_jobs
 from app.commands.terminal import spell_out_what_cannot_be_encoded
 from epifill.base.errors import EpifillError, InputError, ServiceError, printable
 from epifill.base.version import VERSION
@@ -18,10 +18,12 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (
+    datasets.describe,
     jobs.estimate,
     jobs.compare,
+    datasets.fill,
+    datasets.export,
     jobs.submit,
-    exporting.export,
     running.demo,
     running.serve,
     running.worker,

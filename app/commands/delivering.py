@@ -1,7 +1,7 @@
 """Running a job for a command, here or on a server, and handing over its result."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,8 +12,13 @@ from epifill.base.errors import InputError, counted
 
 if TYPE_CHECKING:
     from epifill.files.summary import Summary
-    from epifill.studies.results import BaseResult
+    from epifill.studies.results import Background, BaseResult
     from epifill.studies.specs import JobSpec
+
+_UNCHANGED = (
+    "The new dataset is the same as the one that was read. To fill gaps, say what is missing: "
+    "give --population, a people file that lists everyone, or --outages."
+)
 
 
 def run_job(spec: Fields, upload: Fields, delivery: Delivery, out: Path | None = None) -> None:
@@ -49,24 +54,31 @@ def _checked(spec: Fields) -> "JobSpec":
 
 def _run_here(spec: "JobSpec", upload: Fields, delivery: Delivery, out: Path | None) -> None:
     from app.commands import local
+    from epifill.files.stored_form import content_hash
     from epifill.files.summary import summary_of
 
     reading = local.read_files(upload)
     _say_what_was_read(summary_of(reading.data), reading.warnings)
+    _echo(spec, slips := local.unit_slips(spec, reading.data))
     with _progress(spec.kind) as show:
         finished = local.run(spec, reading.data, show)
+    result = finished.result
     if finished.dataset is not None:
+        result.warnings += [_UNCHANGED] * (
+            content_hash(finished.dataset) == content_hash(reading.data)
+        )
         save_dataset(finished.dataset, out, notes=delivery.as_json)
-    _hand_over(finished.result, delivery, reading.warnings)
+    background = local.background_of(finished, reading, upload, delivery.name)
+    _hand_over(result, delivery, [*reading.warnings, *slips], background)
     if delivery.report:
         from epifill.report.page import report_html
 
-        background = local.background_of(finished, reading, upload, delivery.name)
-        write_text(delivery.report, report_html(finished.result, background), "The report")
+        write_text(delivery.report, report_html(result, background), "The report")
 
 
 def _run_on(server: str, spec: Fields, upload: Fields, delivery: Delivery) -> None:
     from epifill.client.http import Client
+    from epifill.studies.specs import JOB_SPEC
 
     with Client(server, delivery.key) as client:
         already_said = []
@@ -76,6 +88,8 @@ def _run_on(server: str, spec: Fields, upload: Fields, delivery: Delivery) -> No
             spec = spec | {"dataset": dataset.id}
         job = client.submit(**{"name": delivery.name} | spec)
         Terminal(stderr=True).print(f"The server has it as job {job.id}.")
+        with suppress(ValueError):  # a newer server has fields that this version lacks
+            _echo(JOB_SPEC.validate_python(job.spec))
         with _progress(job.kind) as show:
             try:
                 client.wait(job, show)
@@ -95,6 +109,16 @@ def _say_what_was_read(summary: "Summary", warnings: list[str]) -> None:
         notes.warn(warning)
 
 
+def _echo(spec: "JobSpec", warnings: Iterable[str] = ()) -> None:
+    """Before the wait, so that a slip can be stopped with Ctrl-C."""
+    from app.commands.echo import understood
+
+    notes = Terminal(stderr=True)
+    notes.section("Understood as", understood(spec))
+    for warning in warnings:
+        notes.warn(warning)
+
+
 @contextmanager
 def _progress(kind: str) -> Iterator[Callable[[float], None]]:
     from rich.progress import Progress
@@ -105,13 +129,18 @@ def _progress(kind: str) -> Iterator[Callable[[float], None]]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def _hand_over(result: "BaseResult", delivery: Delivery, already_said: list[str]) -> None:
+def _hand_over(
+    result: "BaseResult",
+    delivery: Delivery,
+    already_said: list[str],
+    background: "Background | None" = None,
+) -> None:
     from app.commands.printing import print_result
     from epifill.studies.tables import csv_of
 
     if delivery.as_json:
         print_json(result.model_dump_json())
     else:
-        print_result(result, already_said)
+        print_result(result, already_said, background)
     if delivery.csv:
         write_text(delivery.csv, csv_of(result.rows()), "The table")

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from app.commands.values import by_group, calendar_of, given, json_object, number_or_text
+from epifill.base.errors import InputError, quoted
 
 Fields = dict[str, Any]
 
@@ -17,6 +18,7 @@ Outages = Annotated[Path | None, typer.Option(help="When sensors were off.", **R
 Reading = Annotated[list[str] | None, typer.Option("--read", help="As in --read columns=i,j,t.")]
 Key = Annotated[str | None, typer.Option(envvar="EPIFILL_API_KEY", help="For --server.")]
 Report = Annotated[Path | None, typer.Option(help="Write the HTML report here.", dir_okay=False)]
+Seed = Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 
 
@@ -32,8 +34,16 @@ def upload_fields(
     outages: Outages = None,
     read: Reading = None,
 ) -> Fields:
-    options = {name: value for name, _, value in (pair.partition("=") for pair in read or ())}
-    return given(contacts=contacts, people=people, outages=outages) | options
+    fields = given(contacts=contacts, people=people, outages=outages)
+    for pair in read or ():
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--read takes NAME=VALUE, as in columns=i,j,t; not {quoted(pair)}.")
+        if fields.setdefault(name, value) != value:
+            raise InputError(
+                f"{quoted(name)} is given twice. Give it once, with commas between its values."
+            )
+    return fields
 
 
 def epidemic_fields(
@@ -86,25 +96,27 @@ def epidemic_fields(
     )
 
 
-def correction_fields(
+def filling_fields(
     population: Annotated[int | None, typer.Option(help="Everyone, observed or not.")] = None,
     missing_activity: Annotated[
         float | None, typer.Option(help="Contact time of the missing over that of the observed.")
     ] = None,
     method: Annotated[str, typer.Option(help="A name, or JSON with options.")] = "auto",
+) -> Fields:
+    return given(
+        population=given(total=population, missing_activity=missing_activity) or None,
+        method=json_object(method, "--method") if method.startswith("{") else method,
+    )
+
+
+def running_fields(
     runs: Annotated[int | None, typer.Option(help="Epidemics for each outcome.")] = None,
-    seed: Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")] = None,
+    seed: Seed = None,
     sensitivity: Annotated[
         bool, typer.Option(help="Also vary the activity of the missing, and the recorded day.")
     ] = True,
 ) -> Fields:
-    return given(
-        population=given(total=population, missing_activity=missing_activity) or None,
-        sensitivity=None if sensitivity else False,
-        method=json_object(method, "--method") if method.startswith("{") else method,
-        runs=runs,
-        seed=seed,
-    )
+    return given(sensitivity=None if sensitivity else False, runs=runs, seed=seed)
 
 
 @dataclass(frozen=True)

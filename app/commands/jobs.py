@@ -14,8 +14,9 @@ from app.commands.job_options import (
     Outages,
     People,
     Reading,
-    correction_fields,
     epidemic_fields,
+    filling_fields,
+    running_fields,
     upload_fields,
 )
 from app.commands.option_groups import with_options
@@ -24,18 +25,24 @@ from epifill.base.errors import InputError, quoted
 
 _A_TERM = {"horizon": "60d", "introductions_every": "14d"}
 
-
-@with_options(
-    upload=upload_fields, epidemic=epidemic_fields, correction=correction_fields, delivery=Delivery
+_with_the_options_of_a_correction = with_options(
+    upload=upload_fields,
+    epidemic=epidemic_fields,
+    filling=filling_fields,
+    running=running_fields,
+    delivery=Delivery,
 )
-def estimate(upload: Fields, epidemic: Fields, correction: Fields, delivery: Delivery) -> None:
+
+
+@_with_the_options_of_a_correction
+def estimate(
+    upload: Fields, epidemic: Fields, filling: Fields, running: Fields, delivery: Delivery
+) -> None:
     """Estimate the risk in the whole population from incomplete contacts."""
-    run_job({"kind": "estimate", "epidemic": epidemic, **correction}, upload, delivery)
+    run_job({"kind": "estimate", "epidemic": epidemic, **filling, **running}, upload, delivery)
 
 
-@with_options(
-    upload=upload_fields, epidemic=epidemic_fields, correction=correction_fields, delivery=Delivery
-)
+@_with_the_options_of_a_correction
 def compare(
     upload: Fields,
     epidemic: Fields,
@@ -44,7 +51,8 @@ def compare(
         typer.Option(help="JSON with `policies` and perhaps `baseline`. Default: six.", **READABLE),
     ] = None,
     *,
-    correction: Fields,
+    filling: Fields,
+    running: Fields,
     delivery: Delivery,
 ) -> None:
     """Compare policies: the cases that each averts, and its cost in days at home and tests.
@@ -54,7 +62,9 @@ def compare(
     term = {} if str(epidemic.get("model")).lower() == "sis" else _A_TERM
     chosen = _policies_in(policies) if policies else {}
     run_job(
-        {"kind": "compare", "epidemic": term | epidemic, **chosen, **correction}, upload, delivery
+        {"kind": "compare", "epidemic": term | epidemic, **chosen, **filling, **running},
+        upload,
+        delivery,
     )
 
 

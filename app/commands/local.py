@@ -15,12 +15,14 @@ from epifill.base.errors import EpifillError, InputError, quoted, suggestion
 from epifill.base.spec import explain
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.statistics import matrices_of
+from epifill.epidemics.unit_slips import unit_warnings
 from epifill.files.limits import Limits
 from epifill.files.origins import Origin
 from epifill.files.reading.assemble import Reading, read_dataset
 from epifill.files.reading.options import ReadOptions
 from epifill.files.reading.sources.upload import PARTS, upload_of
 from epifill.files.summary import summary_of
+from epifill.studies.base_specs import EpidemicJob
 from epifill.studies.planning.admission import admitted
 from epifill.studies.planning.in_process import run_on_threads
 from epifill.studies.planning.size import JobLimits
@@ -54,6 +56,12 @@ def read_files(upload: Fields) -> Reading:
         opened = upload_of({name: upload.get(name) or None for name in known}, stack)
         reading = read_dataset(opened.files, opened.options, _settings())
     return replace(reading, data=replace(reading.data, warnings=tuple(reading.warnings)))
+
+
+def unit_slips(spec: JobSpec, data: Dataset) -> list[str]:
+    return (
+        list(unit_warnings(data, spec.epidemic.points())) if isinstance(spec, EpidemicJob) else []
+    )
 
 
 def run(spec: JobSpec, data: Dataset, on_progress: Callable[[float], object]) -> Finished:

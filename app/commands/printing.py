@@ -7,11 +7,13 @@ from rich.table import Table
 
 from app.commands.terminal import Terminal
 from epifill.report.views.base import view_of
-from epifill.studies.results import BaseResult
+from epifill.studies.results import Background, BaseResult
 
 
-def print_result(result: BaseResult, already_said: Collection[str] = ()) -> None:
-    console, view = Terminal(), view_of(result)
+def print_result(
+    result: BaseResult, already_said: Collection[str] = (), background: Background | None = None
+) -> None:
+    console, view = Terminal(), view_of(result, background)
     console.print(view.headline(), style="bold")
     for sentence in view.lead():
         console.print(sentence)

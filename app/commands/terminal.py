@@ -4,12 +4,17 @@ import io
 import json
 import re
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 
 from epifill.base.errors import printable
+
+Line = tuple[str, str]
+"""A label and its value."""
 
 
 class Terminal(Console):
@@ -19,6 +24,18 @@ class Terminal(Console):
     def render_str(self, text: str, **options: Any) -> Text:
         """Every string passes here, be it a line or a cell of a table."""
         return super().render_str(printable(text), **options)
+
+    def section(self, title: str, lines: Iterable[Line]) -> None:
+        """Nothing at all if there are no lines."""
+        table = Table.grid(padding=(0, 1))
+        table.add_column(width=1)
+        table.add_column(overflow="fold")
+        table.add_column(overflow="fold")
+        for label, value in lines:
+            table.add_row("", label, value)
+        if table.row_count:
+            self.print(f"{title}:", style="bold")
+            self.print(table)
 
     def warn(self, warning: object) -> None:
         self.print(f"Warning: {warning}", style="yellow", soft_wrap=not self.is_terminal)
