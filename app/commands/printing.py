@@ -17,7 +17,8 @@ def print_result(
     console.print(view.headline(), style="bold")
     for sentence in view.lead():
         console.print(sentence)
-    console.print(" ".join(view.introduction()))
+    if introduction := " ".join(view.introduction()):
+        console.print(introduction)
     header, rows = view.table()
     if rows:
         table = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=False)

@@ -13,7 +13,8 @@ class View(ResultView[TransformResult, TransformSpec]):
         return f"A new dataset was made by {', then '.join(step.op for step in self.spec.steps)}."
 
     def introduction(self) -> Iterator[str]:
-        yield f"Its ID is {self.result.dataset}."
+        if self.spec.dataset != "local":  # only a server knows datasets by ID
+            yield f"Its ID is {self.result.dataset}."
 
     def table(self) -> Table:
         return Table.of(
