@@ -4,11 +4,10 @@ import threading
 
 from anyio import CapacityLimiter
 from fastapi import FastAPI
-from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 import epifill
-from app.api import datasets, health, home, jobs, problems, results
+from app.api import answers, datasets, health, home, jobs, problems, results
 from app.api.access import Access
 from app.api.sizes import BodyLimit
 from app.api.watching import Metrics, Watching
@@ -36,7 +35,7 @@ def create_api(service: Service, *, keyless_allowed: bool) -> FastAPI:
     api.add_middleware(BodyLimit, settings=service.settings)
     api.add_middleware(Access, database=service.database, keyless_allowed=keyless_allowed)
     api.add_middleware(Watching, metrics=api.state.metrics)
-    for module in (datasets, jobs, results, health, home):
+    for module in (datasets, jobs, results, answers, health, home):
         api.include_router(module.router)
-    api.mount("/static", StaticFiles(directory=home.STATIC))
+    api.mount("/static", home.PageFiles())
     return api

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Annotated, Any
 
 from anyio.to_thread import run_sync
-from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
+from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import StreamingResponse
-from pydantic import Field
 
 from app.api.dependencies import Limit, Offset, Owner, TheService
 from app.api.models import Dataset, Page, Preview
+from app.api.uploads import Upload, preview, store
 from epifill.base.errors import InputError, quoted, suggestion
 from epifill.contacts.static import Network
 from epifill.contacts.statistics import Statistics, statistics_of
@@ -17,21 +17,9 @@ from epifill.contacts.tables import further_tables
 from epifill.contacts.temporal import Contacts
 from epifill.files import backbone_file, graph_writers, writers
 from epifill.files.backbone_file import PARTS
-from epifill.files.reading.assemble import Reading, read_dataset
-from epifill.files.reading.context import File
-from epifill.files.reading.options import ReadOptions
 from epifill.store import datasets, jobs
-from worker.service import Service
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
-
-
-class Upload(ReadOptions):
-    contacts: list[UploadFile] = Field(min_length=1, description="One file, or several.")
-    people: list[UploadFile] = Field([], description="Everyone's ID and group.")
-    outages: list[UploadFile] = Field([], description="Person, start, end; or suspect people.")
-    locations: list[UploadFile] = Field([], description="Time, person, place.")
-    name: str | None = Field(None, max_length=200)
 
 
 class Table(StreamingResponse):
@@ -48,26 +36,37 @@ class Gzip(Response):
 
 UploadForm = Annotated[Upload, Form(media_type="multipart/form-data")]
 Format = Annotated[writers.Format, Query(alias="format", description="`csv` suits spreadsheets.")]
+_REUSE = "If the same data are stored, with the same warnings, give that dataset and store nothing."
+_OVERVIEW = "Add the days, likely outages and the files' first `cells`. A refusal has `cells` too."
 _ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 
 
-@router.post("", status_code=201)
+@router.post("", status_code=201, responses={200: {"model": Dataset, "description": "Reused."}})
 async def upload_dataset(
-    upload: UploadForm, service: TheService, owner: Owner, request: Request, response: Response
+    upload: UploadForm,
+    service: TheService,
+    owner: Owner,
+    request: Request,
+    response: Response,
+    reuse: Annotated[bool, Query(description=_REUSE)] = False,
 ) -> Dataset:
-    dataset = await run_sync(_store, upload, service, owner, limiter=request.app.state.reading)
+    turn = request.app.state.reading
+    dataset, is_new = await run_sync(store, upload, service, owner, reuse, limiter=turn)
+    response.status_code = 201 if is_new else 200
     response.headers["Location"] = f"{router.prefix}/{dataset.id}"
     return dataset
 
 
-@router.post("/preview")
+@router.post("/preview", response_model=Preview)
 async def preview_dataset(
-    upload: UploadForm, service: TheService, _: Owner, request: Request
-) -> Preview:
+    upload: UploadForm,
+    service: TheService,
+    _: Owner,
+    request: Request,
+    overview: Annotated[bool, Query(description=_OVERVIEW)] = False,
+) -> Preview | Response:
     """How the files would be read. Nothing is stored."""
-    return await run_sync(
-        lambda: Preview.of(_read(upload, service)), limiter=request.app.state.reading
-    )
+    return await run_sync(preview, upload, service, overview, limiter=request.app.state.reading)
 
 
 @router.get("")
@@ -169,31 +168,6 @@ def export_backbone(
 @router.get("/{dataset_id}/statistics")
 def get_statistics(dataset_id: str, service: TheService, owner: Owner) -> Statistics:
     return statistics_of(service.datasets.load(dataset_id, owner))
-
-
-def _store(upload: Upload, service: Service, owner: str) -> Dataset:
-    reading = _read(upload, service)
-    name = upload.name or upload.contacts[0].filename or "contacts"
-    new = datasets.NewDataset.of(
-        reading.data,
-        name="".join(filter(str.isprintable, name))[:200],
-        read_as=reading.read_as,
-        warnings=reading.warnings,
-        origin={},
-    )
-    with service.database.writing(new.size) as connection:
-        return Dataset.of(datasets.add(connection, new, owner))
-
-
-def _read(upload: Upload, service: Service) -> Reading:
-    files = {
-        part: [
-            File(file.filename or part, file.file) for file in given if file.size or file.filename
-        ]
-        for part, given in upload
-        if isinstance(given, list)
-    }
-    return read_dataset(files, upload, service.settings)
 
 
 def _further(data: Contacts | Network, part: str, form: writers.Format) -> Table:

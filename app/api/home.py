@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.types import Scope
 
 STATIC = Path(__file__).parents[1] / "static"
 
@@ -18,4 +20,17 @@ router = APIRouter()
 
 @router.get("/", include_in_schema=False)
 def get_home() -> FileResponse:
-    return FileResponse(STATIC / "index.html", headers={"Content-Security-Policy": _POLICY})
+    headers = {"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"}
+    return FileResponse(STATIC / "index.html", headers=headers)
+
+
+class PageFiles(StaticFiles):
+    """A browser must check its copies, or after an upgrade it would mix scripts of two versions."""
+
+    def __init__(self) -> None:
+        super().__init__(directory=STATIC)
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["Cache-Control"] = "no-cache"
+        return response

@@ -7,6 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from pydantic import BaseModel, Field
 
+from app.api.overview import Cells, Overview
 from epifill.client.models import DatasetInfo, JobInfo
 from epifill.files.reading.assemble import Reading
 from epifill.files.summary import Summary, summary_of
@@ -30,6 +31,8 @@ class Preview(Summary):
     read_as: dict[str, Any] = Field(description="How the files were understood.")
     warnings: list[str]
     first_rows: list[list[str]] = Field(description="As an export would begin.")
+    overview: Overview | None = Field(default=None, description="With `?overview=true`.")
+    cells: dict[str, Cells] | None = Field(default=None, description="Likewise, for each part.")
 
     @classmethod
     def of(cls, reading: Reading) -> Self:

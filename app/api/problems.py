@@ -35,10 +35,10 @@ class Problem(BaseModel):
     detail: str = Field(description="The cause and the remedy.")
 
 
-def problem(status: int, detail: str, headers: Any = None) -> JSONResponse:
+def problem(status: int, detail: str, headers: Any = None, **more: Any) -> JSONResponse:
     printable = detail.encode(errors="backslashreplace").decode()
     body = Problem(title=HTTPStatus(status).phrase, status=status, detail=printable)
-    return JSONResponse(body.model_dump(), status, headers, media_type=MEDIA_TYPE)
+    return JSONResponse(body.model_dump() | more, status, headers, media_type=MEDIA_TYPE)
 
 
 def database_problem(error: Exception) -> JSONResponse:

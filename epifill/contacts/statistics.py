@@ -118,7 +118,7 @@ def statistics_of(data: Dataset) -> Statistics:
         found.contact_durations = by_kind(lambda kind: episodes.on(kind).durations * step)
         found.inter_contact_durations = by_kind(lambda kind: episodes.on(kind).gaps * step)
         found.contacts_per_link = by_kind(lambda kind: episodes.on(kind).counts)
-        found.activity, found.likely_outages = _activity(data), likely_outages(data)
+        found.activity, found.likely_outages = activity_over_time(data), likely_outages(data)
     return found
 
 
@@ -132,7 +132,7 @@ def matrices_of(data: Dataset) -> ContactMatrices | None:
     )
 
 
-def _activity(data: Contacts) -> Activity:
+def activity_over_time(data: Contacts) -> Activity:
     clock = data.clock
     width = -(-clock.steps // _ACTIVITY_BINS)
     counts = np.bincount(data.timelines.steps // width, minlength=-(-clock.steps // width))

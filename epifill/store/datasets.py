@@ -71,6 +71,13 @@ def get(connection: Connection, dataset_id: str, owner: str) -> rows.AnyRow:
     return rows.get(connection, datasets, dataset_id, owner)
 
 
+def with_hash(connection: Connection, content_hash: str, owner: str) -> list[rows.AnyRow]:
+    """Oldest first."""
+    is_same = datasets.c.description["hash"].as_string() == content_hash
+    query = select(datasets).where(datasets.c.owner == owner, is_same)
+    return list(connection.execute(query.order_by(datasets.c.created_at)))
+
+
 def page(
     connection: Connection, owner: str, *, limit: int, offset: int
 ) -> tuple[list[rows.AnyRow], int]:

@@ -4,8 +4,12 @@ import shutil
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
 
+from epifill.epidemics.measures.defaults import DEFAULT_POLICIES
 from epifill.store import keys
 from epifill.store.database import Database
 from tests.conftest import unavailable
@@ -16,7 +20,7 @@ HOSTILE = "<script>alert(1)</script>"
 DROP = """
 const files = new DataTransfer();
 files.items.add(new File([arguments[2]], arguments[1]));
-const zone = document.getElementById(arguments[0]).parentElement;
+const zone = document.getElementById(arguments[0]).closest(".drop");
 zone.dispatchEvent(new DragEvent("drop", {dataTransfer: files}));
 """
 
@@ -56,46 +60,106 @@ def assert_quiet_and_local(browser, api):
     assert [url for url in asked if not url.startswith((own, "data:", "blob:", "chrome:"))] == []
 
 
-@pytest.mark.parametrize("with_key", [False, True])
-def test_from_dropping_a_file_to_the_report(browser, api, sample, tmp_path, with_key):
-    if with_key:
-        database = Database(f"sqlite:///{tmp_path}/data/epifill.db")
-        with database.writing() as connection:
-            _, key = keys.create(connection, "ann")
-        database.close()
+def press(browser, *strokes):
+    ActionChains(browser, duration=0).send_keys(*strokes).perform()
+
+
+def tab_to(browser, selector):
+    for _ in range(60):
+        if browser.execute_script("return document.activeElement.matches(arguments[0])", selector):
+            return browser.switch_to.active_element
+        press(browser, Keys.TAB)
+    raise AssertionError(f"Tab does not reach {selector}")
+
+
+def in_the_report(browser, expression):
+    """Waits for it, or for an error."""
+    errors = "return [...document.querySelectorAll('.problem')].map(p => p.textContent).join('')"
+    report = "const report = document.querySelector('iframe')?.contentDocument; return "
+    is_drawn = report + "report?.readyState == 'complete' && !!report.querySelector('h1')"
+    wait_for(lambda: browser.execute_script(is_drawn) or browser.execute_script(errors), 240)
+    assert browser.execute_script(errors) == ""
+    return browser.execute_script(report + expression)
+
+
+def test_a_school_compares_policies_by_keyboard_and_the_report_survives_a_reload(
+    browser, api, data_folder
+):
     browser.get(str(api.base_url))
-    if with_key:
-        wait_for(lambda: by_id(browser, "key").is_displayed(), 30)
-        by_id(browser, "key").send_keys(key, "\n")
+    # This stands for the system's file dialog, which no page controls.
+    tab_to(browser, "#contacts").send_keys(str(data_folder / "LyonSchool/primaryschool.csv.gz"))
+    wait_for(lambda: by_id(browser, "question").is_displayed(), 60)
+    for fact in ("242 people", "125,773 contacts", "2 days", "Teachers: 10", "Nights"):
+        assert fact in by_id(browser, "preview").text
+    for selector, strokes in (
+        ("#population", "300"),
+        ("#immune", "10"),
+        ("[value=wed]", Keys.SPACE),
+        ("#disease", "Infl"),
+        ("[value='weekly tests']", Keys.SPACE),
+        ("[value='close the group of a case']", Keys.SPACE),
+        ("#advanced summary", Keys.ENTER),
+        ("#runs", "100"),
+        ("#seed", "1"),
+        ("#checks", Keys.SPACE),
+        ("#name", "Flu this winter" + Keys.ENTER),
+    ):
+        tab_to(browser, selector)
+        press(browser, strokes)
+    headline = in_the_report(browser, "report.querySelector('h1').textContent")
+    assert "300" in headline
+
+    (job,) = api.get("/v1/jobs").json()["items"]
+    result, epidemic = api.result(job), job["spec"]["epidemic"]
+    assert (epidemic["disease"], epidemic["r0"], epidemic["beta"]) == ("influenza", 1.5, None)
+    assert (epidemic["immune"], epidemic["horizon"]) == (0.1, 60 * 86400)
+    assert result["setting"]["calendar"]["open"] == ["mon", "tue", "thu", "fri"]
+    assert list(result["policies"]) == ["weekly tests", "close the group of a case"]
+    offered = browser.execute_script("return import('/static/policies.js').then(m => m.POLICIES)")
+    for name, measure in DEFAULT_POLICIES.items():
+        assert type(measure)(**offered[name]["measure"]) == measure
+
+    assert job["id"] in browser.current_url
+    browser.refresh()
+    assert in_the_report(browser, "report.querySelector('h1').textContent") == headline
+    ActionChains(browser).key_down(Keys.SHIFT).send_keys(Keys.TAB * 3).key_up(Keys.SHIFT).perform()
+    press(browser, Keys.ENTER)
+    wait_for(lambda: headline in by_id(browser, "jobs").text, 30)
+    assert "Flu this winter\nInfluenza among 300 people (R0 1.5;" in by_id(browser, "jobs").text
+    assert_quiet_and_local(browser, api)
+
+
+def test_with_a_key_columns_are_corrected_and_names_stay_text(browser, api, sample, tmp_path):
+    database = Database(f"sqlite:///{tmp_path}/data/epifill.db")
+    with database.writing() as connection:
+        _, key = keys.create(connection, "ann")
+    database.close()
+    api.client.headers["Authorization"] = f"Bearer {key}"
+    browser.get(str(api.base_url))
+    wait_for(lambda: by_id(browser, "key").is_displayed(), 30)
+    by_id(browser, "key").send_keys(key, "\n")
     wait_for(lambda: by_id(browser, "jobs").text == "None yet.", 30)
-    assert all("401" in entry["message"] and with_key for entry in browser.get_log("browser"))
+    assert all("401" in entry["message"] for entry in browser.get_log("browser"))
 
     files = {part: content.decode() for part, content in files_of(sample).items()}
-    browser.execute_script(DROP, "contacts", HOSTILE, files["contacts"])
-    browser.execute_script(
-        DROP, "people", "people.txt", files["people"].replace("class-1", HOSTILE)
-    )
-    wait_for(lambda: HOSTILE in by_id(browser, "preview").text, 30)
+    files["people"] = files["people"].replace("class-1", HOSTILE)
+    stored = api.upload(files=files, name=HOSTILE)
+    for part, text in files.items():
+        browser.execute_script(DROP, part, "another name", text)
+    for role, shown in (("_", "No groups"), ("group", HOSTILE)):
+        menu = wait_for(lambda: browser.find_elements(By.ID, "people-column-1"), 30)[0]
+        Select(menu).select_by_value(role)
+        wait_for(lambda shown=shown: shown in by_id(browser, "preview").text, 30)
     assert by_id(browser, "population").get_attribute("value") == "80"
-    by_id(browser, "start").click()
-    wait_for(
-        lambda: by_id(browser, "result").is_displayed() or by_id(browser, "error").is_displayed()
-    )
-    assert by_id(browser, "error").text == ""
-    assert HOSTILE in by_id(browser, "jobs").text
+    browser.find_element(By.CSS_SELECTOR, "#advanced summary").click()
+    by_id(browser, "checks").click()
+    by_id(browser, "runs").send_keys("100\n")
 
-    browser.switch_to.frame(by_id(browser, "report"))
-    wait_for(
-        lambda: browser.execute_script(
-            "return document.images.length && document.readyState == 'complete'"
-        ),
-        30,
-    )
-    assert "people being infected" in browser.find_element(By.TAG_NAME, "h1").text
-    assert HOSTILE in browser.find_element(By.TAG_NAME, "body").text
-    assert browser.find_elements(By.TAG_NAME, "script") == []
-    assert browser.execute_script("return [...document.images].every(image => image.naturalWidth)")
-    browser.switch_to.default_content()
+    assert HOSTILE in in_the_report(browser, "report.body.textContent")
+    assert in_the_report(browser, "report.scripts.length") == 0
+    assert in_the_report(browser, "[...report.images].every(image => image.naturalWidth)")
+    assert by_id(browser, "job-name").text == HOSTILE
+    assert [one["id"] for one in api.get("/v1/datasets").json()["items"]] == [stored["id"]]
     assert_quiet_and_local(browser, api)
 
 

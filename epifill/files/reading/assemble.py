@@ -30,7 +30,7 @@ from epifill.files.reading.parts import (
 )
 from epifill.files.reading.people import groups_in_rows, roster_of
 from epifill.files.reading.roles import contact_roles
-from epifill.files.reading.rows_by_role import table_of
+from epifill.files.reading.rows_by_role import Sample, table_of
 from epifill.files.reading.timed import contacts_of
 from epifill.files.reading.times import TimeReader
 from epifill.files.reading.untimed import network_of
@@ -44,10 +44,16 @@ class Reading:
 
 
 def read_dataset(
-    files: Mapping[str, Sequence[File]], options: ReadOptions, limits: Limits
+    files: Mapping[str, Sequence[File]],
+    options: ReadOptions,
+    limits: Limits,
+    samples: dict[str, Sample] | None = None,
 ) -> Reading:
-    """`files` maps each part of the upload, such as "contacts", to its files."""
-    context = Context(options, limits)
+    """`files` maps each part of the upload, such as "contacts", to its files.
+
+    `samples` gets some rows of each part that was reached, even if the reading is then refused.
+    """
+    context = Context(options, limits, samples={} if samples is None else samples)
     data = _dataset(files, context)
     note_idle_options(context, [part for part, given in files.items() if given])
     return Reading(data, context.read_as, context.warnings)

@@ -1,7 +1,7 @@
 """What all stages of reading share: the options, the limits, and notes on what was decided."""
 
 from collections.abc import Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO, Any, NamedTuple
 
 from epifill.files.limits import Limits
@@ -25,6 +25,7 @@ class Context:
     spent: dict[str, int] = field(default_factory=dict)
     applied: set[str] = field(default_factory=set)  # options that found something to act on
     known_ids: Set[str] = frozenset()  # of the contacts, while the people file is read
+    samples: dict[str, Any] = field(default_factory=dict)  # the first `Sample` of each part
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings and len(self.warnings) < _MOST_NOTES:
@@ -47,4 +48,4 @@ class Context:
             update={"columns": None, "delimiter": None, "sheet": None}
         )
         notes = self.read_as.setdefault(part, {})
-        return Context(options, self.limits, self.warnings, notes, self.spent, self.applied)
+        return replace(self, options=options, read_as=notes, known_ids=frozenset())

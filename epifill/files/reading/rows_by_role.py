@@ -88,8 +88,10 @@ def table_of(
     for (width, header, durations), sheets in layouts.items():
         share = max(_SAMPLE_BYTES // len(sheets), 1024)
         rows = [row for sheet in sheets for row in sheet.sample(share)]
+        sample = Sample(header, list(zip(*rows, strict=True)) or [()] * width, durations)
+        context.samples.setdefault(part, sample)
         try:
-            roles = assign(Sample(header, list(zip(*rows, strict=True)) or [()] * width, durations))
+            roles = assign(sample)
         except InputError as error:
             raise InputError(f"{quoted(sheets[0].name)}: {error}") from None
         if names and set(roles) != set(names):
