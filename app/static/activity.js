@@ -1,9 +1,11 @@
 // The plot of contacts over the days, with nights and likely outages.
 import { element, table } from "./dom.js";
-import { count, counted, DAY, spoken } from "./words.js";
+import { count, counted, DAY, listed, spoken } from "./words.js";
 
 const UNIX_TIMES = [3e8, 4.1e9]; // smaller times count from a study's start
 const WIDTH = 1000, HEIGHT = 100, MOST_LABELS = 10, MOST_OUTAGES = 10;
+
+const isShared = (outage) => outage.kind !== "person";
 
 // Names for days and moments: dates if the file has them, or else days counted from the first.
 export function clockOf({ activity, overview, read_as }) {
@@ -57,12 +59,11 @@ function dayLabels(read, place) {
 export function activityFigure(read) {
   const { activity: { start, bin_seconds, contacts, periods }, likely_outages } = read.overview;
   const place = (time) => ((time - start) / (bin_seconds * contacts.length)) * WIDTH;
-  const band = (from, to, kind, y, height) =>
-    shape("rect", { class: kind, x: place(from), width: Math.max(place(to) - place(from), 1), y, height });
-  const nights = periods.slice(1).map(([next], k) => band(periods[k][1], next, "night", 0, HEIGHT));
-  const outages = likely_outages.map((one) =>
-    band(one.start, one.end, "outage", 0, one.kind === "person" ? 3 : HEIGHT));
-  for (const one of outages) one.setAttribute("opacity", 0.55);
+  const band = (from, to, kind) =>
+    shape("rect", { class: kind, x: place(from), width: Math.max(place(to) - place(from), 1), height: HEIGHT });
+  const nights = periods.slice(1).map(([next], k) => band(periods[k][1], next, "night"));
+  // Single people's silences are mostly days off, and together they would cover the whole plot.
+  const outages = likely_outages.filter(isShared).map((one) => band(one.start, one.end, "outage"));
   const most = Math.max(...contacts, 1);
   const steps = contacts.map((n, k) => `V${HEIGHT * (1 - (0.94 * n) / most)}H${((k + 1) * WIDTH) / contacts.length}`);
   const peak = `At the peak, ${counted(most, "contact")} in ${spoken(bin_seconds)}.`;
@@ -79,7 +80,7 @@ export function activityFigure(read) {
     { className: "row" },
     key("contacts", `Contacts. ${peak}`),
     nights.length ? key("night", "Nights and other breaks") : "",
-    outages.length ? key("outage", "Likely outages (a thin line: of one person)") : "",
+    outages.length ? key("outage", "Likely outages of a group, or of everyone") : "",
   );
   return element("figure", {}, plot, element("div", { className: "axis" }, ...dayLabels(read, place)), caption);
 }
@@ -87,17 +88,20 @@ export function activityFigure(read) {
 export function outageList(read) {
   const found = read.overview.likely_outages, clock = clockOf(read);
   if (!found.length) return "";
-  const shared = found.filter((one) => one.kind !== "person");
+  const shared = found.filter(isShared);
   const whose = (one) => ({ system: "Everyone", group: `Group ${one.person}` })[one.kind] ?? `Person ${one.person}`;
   const rows = [...shared, ...found.filter((one) => one.kind === "person")].slice(0, MOST_OUTAGES).map((one) => [
-    whose(one), clock.moment(one.start), spoken(one.end - one.start), `about ${count(Math.round(one.expected_contacts))}`,
+    whose(one), clock.moment(one.start), spoken(one.end - one.start + read.resolution_seconds), count(Math.round(one.expected_contacts)),
   ]);
+  const names = [...new Set(shared.map(whose))];
+  const people = new Set(found.filter((one) => !isShared(one)).map((one) => one.person)).size;
+  const who = [...names.slice(0, 3), names[3] && counted(names.length - 3, "more group"), people && counted(people, "single person", "single people")].filter(Boolean);
   return element(
     "details",
-    { open: shared.length > 0 },
-    element("summary", {}, `${counted(found.length, "silence")} may be ${found.length > 1 ? "outages" : "an outage"}`),
+    {},
+    element("summary", {}, `Sensors may have been off: ${listed(who)}`),
     element("p", {}, "A day off or a trip looks the same. A silence is filled in only if an outages file lists it."),
-    element("div", { className: "table" }, table(["Who", "From", "For", "Contacts missed"], rows)),
-    found.length > MOST_OUTAGES ? element("small", {}, `These are the ${MOST_OUTAGES} that stand out most.`) : "",
+    element("div", { className: "table" }, table(["Who", "From", "For", "Usual contacts"], rows)),
+    found.length > MOST_OUTAGES ? element("small", {}, `These are ${MOST_OUTAGES} of ${found.length} silences.`) : "",
   );
 }

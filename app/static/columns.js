@@ -1,5 +1,5 @@
 // Which column became what, with a menu above each to correct it.
-import { byId, element, table } from "./dom.js";
+import { byId, element } from "./dom.js";
 
 const PARTS = {
   contacts: {
@@ -39,9 +39,14 @@ function columnsOf(part, { header, columns }, notes, onChange) {
   const roles = notes?.columns ?? stated.get(part) ?? [];
   const names = header.length ? header : (notes?.header ?? []);
   const menus = columns.map((_, k) => menu(part, k, roles[k] ?? "_", names[k]));
-  const rows = (columns[0] ?? []).map((_, row) => columns.map((cells) => cells[row]));
-  const shown = rows.slice(header.length < names.length ? 1 : 0).slice(0, 3);
-  const grid = table(menus.map((one, k) => element("div", {}, one, element("div", {}, names[k] ?? ""))), shown);
+  const first = header.length < names.length ? 1 : 0; // a header that only the contacts showed to be one
+  const grid = element("div", { className: "columns" }, ...columns.map((cells, k) => element(
+    "div",
+    {},
+    menus[k],
+    names.length ? element("b", {}, names[k] ?? "") : "",
+    ...cells.slice(first, first + 3).map((cell) => element("span", {}, cell)),
+  )));
   grid.addEventListener("change", () => {
     stated.set(part, menus.map((one) => one.value));
     onChange();
@@ -56,7 +61,7 @@ function columnsOf(part, { header, columns }, notes, onChange) {
   const more = notes?.unused?.length > 8 ? `; and ${notes.unused.length - 8} more` : "";
   return [
     element("h3", {}, `Columns of the ${part}`),
-    element("div", { className: "table" }, grid),
+    grid,
     unused.length ? element("small", {}, `Not used: ${unused.join("; ")}${more}.`) : "",
     undo,
   ];

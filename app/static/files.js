@@ -32,7 +32,7 @@ async function preview() {
     });
   }
   if (turn !== latest) return;
-  byId("reading").textContent = read ? "Check that this is your data, as you know it." : "";
+  byId("reading").textContent = read ? "This is what was read. Does it look right?" : "";
   showProblem("reading-error", refusal);
   byId("preview").replaceChildren(...(read ? describe(read) : []));
   showColumns((read ?? refusal)?.cells ?? {}, read?.read_as, readAgain);

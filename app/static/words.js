@@ -15,8 +15,9 @@ const either = (values, inWords) => listed([values].flat().map(inWords), "disjun
 
 export function spoken(seconds) {
   const units = [[DAY, "day"], [HOUR, "hour"], [60, "minute"]];
-  const [size, name] = units.find(([length]) => seconds >= length) ?? [1, "second"];
-  return counted(rounded(seconds / size), name);
+  const [size, name] = units.find(([length]) => seconds >= 2 * length || seconds === length) ?? [1, "second"];
+  const amount = seconds / size;
+  return counted(amount >= 10 ? Math.round(amount) : Number(amount.toPrecision(2)), name);
 }
 
 function whom({ total, groups, participation } = {}) {
