@@ -37,13 +37,13 @@ def test_an_overview_has_the_days_and_the_cells_as_written(api):
         for second in range(0, 3600, 60)
     ]
     files = {
-        "contacts": "who;whom;time\n" + "".join(f"007;b;{time}\n" for time in times),
-        "people": "007 x\nb x\nc x\nd y\n",
+        "contacts": "who;whom;time\n" + "".join(f"007;b;{t}\nb;e;{t}\ne;007;{t}\n" for t in times),
+        "people": "007 x\nb x\ne x\nc x\nd y\n",
     }
     found = api.post("/v1/datasets/preview?overview=true", files=files).json()
     overview, cells = found["overview"], found["cells"]
     assert [day["used"] for day in overview["days"]] == [False, True, True]
-    assert sum(overview["activity"]["contacts"]) == len(times)
+    assert sum(overview["activity"]["contacts"]) == 3 * len(times)
     assert overview["unobserved"] == {"x": 1, "y": 1}
     assert cells["contacts"]["header"] == ["who", "whom", "time"]
     assert [column[0] for column in cells["contacts"]["columns"]] == ["007", "b", "50400"]
