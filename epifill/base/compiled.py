@@ -13,6 +13,9 @@ import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Nothing calls a kernel from C, and the wrapper for that holds a second copy of an inlined step.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
@@ -26,19 +29,28 @@ def hot_kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """Compile a small step of a kernel, which allocates nothing, into its callers."""
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-    return cast(F, numba.njit(**options, no_cpython_wrapper=True)(function))
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(F, _once_for_all_constants(numba.njit(**_OPTIONS, **options)(function)))
 
 
 def _cached(function: F, **options: Any) -> F:
-    compile_ = numba.njit(nogil=True, cache=True, error_model="numpy", **options)
+    compile_ = numba.njit(cache=True, **_OPTIONS, **options)
     # numba picks the directory when it decorates, so other libraries' kernels are unaffected.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_root() / _source_digest(function.__module__))
     try:
-        return cast(F, compile_(function))
+        return cast(F, _once_for_all_constants(compile_(function)))
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def _once_for_all_constants(compiled: Any) -> Any:
+    """numba compiles a copy for each constant that a kernel passes, even a counter's first 0."""
+    template_for = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: template_for(
+        tuple(map(numba.types.unliteral, types)), named
+    )
+    return compiled
 
 
 @cache

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from epifill.base.arrays import Bools, Floats, Ints
 from epifill.base.units import DAY, HOUR, MINUTE
@@ -125,8 +124,8 @@ def _quantile(values: Floats | Ints, weights: Ints, share: float) -> float:
 
 def _within(profile: Floats, seconds: float) -> Floats:
     """The contacts in a window of this length around each time of day."""
-    width = 2 * int(min(seconds, DAY / 2 - HOUR) / _BIN / 2) + 1
-    return np.round(uniform_filter1d(profile, width, mode="wrap") * width)
+    reach = int(min(seconds, DAY / 2 - HOUR) / _BIN / 2)
+    return np.convolve(np.pad(profile, reach, mode="wrap"), np.ones(2 * reach + 1), mode="valid")
 
 
 def _middle_of_the_lowest(values: Floats) -> float:

@@ -14,10 +14,10 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import inlined, kernel
+from epifill.base.slow_imports import optimize
 from epifill.contacts.dataset import Dataset
 from epifill.contacts.temporal import Contacts
 from epifill.epidemics.kernels.parameters import Disease, disease_at
@@ -96,7 +96,9 @@ class Exposures:
         low = high = wanted / (self._weights * self._exposures).sum() / 2
         while self.r0(high := min(4 * high, self._largest_beta)) < wanted:
             low = high
-        beta = brentq(lambda beta: self.r0(beta) - wanted, low, high, xtol=1e-9 * low, rtol=1e-7)
+        beta = optimize.brentq(
+            lambda beta: self.r0(beta) - wanted, low, high, xtol=1e-9 * low, rtol=1e-7
+        )
         return Fit(beta, wanted, math.log(wanted / self.r0(0.99 * beta)) / -math.log(0.99))
 
     @cached_property
@@ -148,7 +150,7 @@ def shared_beta(fits: Sequence[Fit], r0: float) -> float:
 
     if excess(betas.max()) <= 0 or excess(betas.min()) >= 0:
         return float(betas.max() if excess(betas.max()) <= 0 else betas.min())
-    return brentq(excess, betas.min(), betas.max(), xtol=1e-9 * betas.min())
+    return optimize.brentq(excess, betas.min(), betas.max(), xtol=1e-9 * betas.min())
 
 
 @lru_cache(4)
@@ -200,6 +202,16 @@ def _contacts_by(own: Ints, length: int, disease: Disease, time: float) -> float
     laps, phase = divide(to_record_time(disease.week, time), length)
     if laps != 0 and not disease.loop:
         return len(own) if laps > 0 else 0
-    passed = np.searchsorted(own, int(phase))
+    passed = _steps_before(own, int(phase))
     is_in_one = passed < len(own) and own[passed] == int(phase) and not disease.stepped
     return laps * len(own) + passed + (phase % 1 if is_in_one else 0.0)
+
+
+@inlined
+def _steps_before(steps: Ints, step: int) -> int:
+    """As `np.searchsorted`, which takes half a second to compile."""
+    low, high = 0, len(steps)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if steps[middle] < step else (low, middle)
+    return low

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from pydantic import BaseModel, Field
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.errors import InputError
+from epifill.base.slow_imports import csgraph, sparse
 from epifill.contacts.dataset import Dataset
 from epifill.epidemics.kernels import sis_quasi_stationary as sis
 from epifill.epidemics.kernels.parameters import Disease
@@ -86,8 +85,8 @@ def most_copies(disease: Disease, timing: Timing, people: int) -> int:
 def parts_of(data: Dataset) -> Ints:
     """For each person, the number of their connected part of the network."""
     size, links = len(data.roster), data.links
-    graph = coo_array((np.ones(len(links)), (links.first, links.second)), shape=(size, size))
-    return np.asarray(connected_components(graph, directed=False)[1])
+    graph = sparse.coo_array((np.ones(len(links)), (links.first, links.second)), shape=(size, size))
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
 
 
 def reach_of(parts: Ints, pool: Ints) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from epifill.base.slow_imports import import_them_now
 from epifill.contacts.synthetic import synthetic_school
 from epifill.studies.jobs.compare import compare
 from epifill.studies.jobs.estimate import estimate
@@ -19,12 +20,15 @@ def warm_up() -> Iterator[object]:
         "intervals": False,
         "backtest": False,
     }
+    named = {"disease": "covid", "r0": 1.5}
+    yield simulate(school, epidemic=named, runs=1)
+    yield estimate(school, epidemic=named, **small)
+    yield compare(school, epidemic=named, **small)
     yield simulate(school, epidemic=epidemic, runs=1)
-    yield simulate(school, epidemic={"disease": "covid", "r0": 1.5}, runs=1)
-    for method in ("transplant", "wst", "w"):
+    for method in ("wst", "w"):
         yield estimate(school, epidemic=epidemic, method=method, **small)
     yield simulate(school, epidemic=epidemic | {"model": "sis"}, runs=1)
     yield simulate(school, epidemic={"model": "si", "timing": "discrete", "beta": 1}, runs=1000)
-    yield compare(school, epidemic={"disease": "covid", "r0": 1.5}, **small)
     weeks_long = synthetic_school(groups=1, group_size=5, days=20)
     yield simulate(weeks_long, epidemic=epidemic, runs=1)
+    import_them_now()

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 from pydantic import BaseModel, Field
-from scipy.stats import wasserstein_distance
 
-from epifill.base.arrays import Tree
+from epifill.base.arrays import Floats, Tree
 from epifill.base.errors import ReconstructionError
 from epifill.base.seeds import Seed
 from epifill.contacts import graph
@@ -93,8 +92,16 @@ def trial(
 
 def distance(one: Tally, other: Tally) -> float:
     """The 1-Wasserstein distance between two distributions of sizes, as fractions."""
-    sizes = (np.arange(tally.people + 1) / tally.people for tally in (one, other))
-    return float(wasserstein_distance(*sizes, one.size_counts, other.size_counts))
+    # Every back-test comes here, and scipy.stats takes half a second to import.
+    sizes = [np.arange(tally.people + 1) / tally.people for tally in (one, other)]
+    edges = np.sort(np.concatenate(sizes))
+
+    def share_up_to_edges(own_sizes: Floats, tally: Tally) -> Floats:
+        so_far = np.cumsum(tally.size_counts)
+        return so_far[np.searchsorted(own_sizes, edges[:-1], "right") - 1] / so_far[-1]
+
+    ones, others = map(share_up_to_edges, sizes, (one, other))
+    return float(np.abs(ones - others) @ np.diff(edges))
 
 
 def score_of(

@@ -7,11 +7,11 @@ In each step, i and j meet with chance a_i * a_j, the product of their *activiti
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import binom
 
 from epifill.base.arrays import Floats, Ints
 from epifill.base.compiled import kernel
 from epifill.base.errors import LimitError, ReconstructionError
+from epifill.base.slow_imports import stats
 from epifill.base.stopping import poll
 from epifill.contacts.links import Links
 
@@ -115,7 +115,7 @@ def log_p_values(weights: Ints, steps: int, chances: Floats) -> Floats:
 
     Logarithms keep the strongest links in order, where their p-values would all round to 0.
     """
-    plain = binom.sf(weights - 1, steps, chances)
+    plain = stats.binom.sf(weights - 1, steps, chances)
     logs, tiny = np.log(np.maximum(plain, _NEAR_ZERO)), plain < _TINY_P_VALUE
     count, odds = weights[tiny] * 1.0, chances[tiny] / (1 - chances[tiny])
     term, total = np.ones(len(count)), np.ones(len(count))
@@ -124,5 +124,5 @@ def log_p_values(weights: Ints, steps: int, chances: Floats) -> Floats:
         term *= np.maximum(steps - count, 0) / (count + 1) * odds
         total += term
         count += 1
-    logs[tiny] = binom.logpmf(weights[tiny], steps, chances[tiny]) + np.log(total)
+    logs[tiny] = stats.binom.logpmf(weights[tiny], steps, chances[tiny]) + np.log(total)
     return logs

@@ -1,12 +1,12 @@
 """Truncated power laws for episodes and gaps: fitting them, and laying out timelines by them."""
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import softmax
 
 from epifill.base.arrays import Floats, Ints, offsets_of
 from epifill.base.compiled import kernel
 from epifill.base.draws import Stream, below, stream_from, uniform
+from epifill.base.slow_imports import optimize
 from epifill.base.stopping import is_stopped, poll
 from epifill.contacts.side_information import LONGEST_DURATION, PowerLaw
 from epifill.contacts.timelines import Timelines
@@ -33,7 +33,7 @@ def fitted(values: Ints) -> PowerLaw:
         return float((parameters * means).sum() + np.logaddexp.reduce(logs)), gradient
 
     bounds = [(-_STEEPEST, _STEEPEST), (0, _STEEPEST * largest)]
-    best = minimize(loss, list(_FIRST_GUESS), jac=True, bounds=bounds, tol=_TOLERANCE)
+    best = optimize.minimize(loss, list(_FIRST_GUESS), jac=True, bounds=bounds, tol=_TOLERANCE)
     return PowerLaw(float(best.x[0]), float(best.x[1]) / largest, largest)
 
 

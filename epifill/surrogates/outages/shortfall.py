@@ -6,13 +6,17 @@ are measured where both were surely on, and fall back on wider averages where li
 """
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from epifill.base.arrays import Bools, Floats, Ints
+from epifill.base.slow_imports import sparse
 from epifill.base.stopping import poll
 from epifill.surrogates.outages.components import NEAR_ZERO
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # Each wider average counts for as much as this many observed contacts.
 _PRIOR_CONTACTS = 3.0
@@ -28,7 +32,7 @@ def shortfall_by_group(contacts: Ints, groups: Ints, doubtful: Bools) -> Floats:
     doubtful people counts half for each.
     """
     rows, count, sure = len(groups), groups.max() + 1, ~doubtful
-    members = csr_array((np.ones(rows), (groups, np.arange(rows))), shape=(count, rows))
+    members = sparse.csr_array((np.ones(rows), (groups, np.arange(rows))), shape=(count, rows))
     ends, steps = contacts[:, :2], contacts[:, 2:]
     sociability, rates = _rates(contacts[sure[ends, steps].all(axis=1)], groups, members, sure)
     chances = np.zeros((rows, 2))
@@ -50,7 +54,9 @@ def shortfall_by_group(contacts: Ints, groups: Ints, doubtful: Bools) -> Floats:
     return np.asarray(positive * net / np.maximum(positive.sum(axis=0), NEAR_ZERO))
 
 
-def _rates(contacts: Ints, groups: Ints, members: csr_array, sure: Bools) -> tuple[Floats, Floats]:
+def _rates(
+    contacts: Ints, groups: Ints, members: "csr_array", sure: Bools
+) -> tuple[Floats, Floats]:
     """Each row's sociability, and each step's rate inside groups and between them."""
     rows, steps = sure.shape
     within = groups[contacts[:, 0]] == groups[contacts[:, 1]]
@@ -72,7 +78,7 @@ def _rates(contacts: Ints, groups: Ints, members: csr_array, sure: Bools) -> tup
 
 
 def _partners(
-    on: Bools, sociability: Floats, groups: Ints, members: csr_array
+    on: Bools, sociability: Floats, groups: Ints, members: "csr_array"
 ) -> Iterator[tuple[slice, Floats]]:
     """The summed sociability of the others who are `on`: inside a row's group, and outside it.
 
