@@ -1,5 +1,7 @@
 """The `epifill` command."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -41,11 +43,19 @@ def _print_version(asked: bool) -> None:
 
 @cli.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
     ] = False,
 ) -> None:
-    pass
+    if context.invoked_subcommand not in ("serve", "worker", "demo"):
+        _collect_garbage_seldom()
+
+
+def _collect_garbage_seldom() -> None:
+    """Searching the libraries for garbage, as they load and at exit, is a fifth of a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 import epifill
+from app.commands.progress import progress
 from epifill.base.errors import EpifillError
 from epifill.contacts.dataset import Dataset
 from epifill.files import writers
@@ -22,9 +23,11 @@ def run_demo(url: str) -> None:
     everyone, observed = len(school.roster), len(sample.roster.present)
     console.print(f"A synthetic school of {everyone} people, of whom {observed} wore a sensor.")
     console.print(f"Influenza arrives, with an R0 of {R0} in school, which opens Monday to Friday.")
-    console.print("Estimating (the first start compiles the kernels)...")
     epidemic = DISEASE | {"r0": R0}
-    with httpx.Client(base_url=url, timeout=90, trust_env=False) as client:
+    with (
+        httpx.Client(base_url=url, timeout=90, trust_env=False) as client,
+        progress("Estimating", here=True) as show,
+    ):
         files = {
             "contacts": b"".join(writers.contacts_text(sample)),
             "people": writers.people_text(sample.roster),
@@ -33,7 +36,8 @@ def run_demo(url: str) -> None:
         spec = {"kind": "estimate", "dataset": _body(upload)["id"], "epidemic": epidemic, "seed": 1}
         job = _body(client.post("/v1/jobs", json=spec))
         while job["status"] in ("queued", "running"):
-            job = _body(client.get(f"/v1/jobs/{job['id']}", params={"wait": 60}))
+            job = _body(client.get(f"/v1/jobs/{job['id']}", params={"wait": 1}))
+            show(job["progress"])
         point = _body(client.get(f"/v1/jobs/{job['id']}/result"))["points"][0]
     same_beta = DISEASE | {"beta": point["corrected"]["beta"]}
     table = Table("risk", "people", "R0", "chance of a large outbreak", "mean size")

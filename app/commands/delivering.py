@@ -1,12 +1,13 @@
 """Running a job for a command, here or on a server, and handing over its result."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.commands.job_options import Delivery, Fields
 from app.commands.outputs import check_outputs, save_dataset, write_text
+from app.commands.progress import progress
 from app.commands.terminal import Terminal, print_json
 from epifill.base.errors import InputError, counted
 
@@ -60,7 +61,7 @@ def _run_here(spec: "JobSpec", upload: Fields, delivery: Delivery, out: Path | N
     reading = local.read_files(upload)
     _say_what_was_read(summary_of(reading.data), reading.warnings)
     _echo(spec, slips := local.unit_slips(spec, reading.data))
-    with _progress(spec.kind) as show:
+    with progress(_doing(spec.kind), here=True) as show:
         finished = local.run(spec, reading.data, show)
     result = finished.result
     if finished.dataset is not None:
@@ -90,7 +91,7 @@ def _run_on(server: str, spec: Fields, upload: Fields, delivery: Delivery) -> No
         Terminal(stderr=True).print(f"The server has it as job {job.id}.")
         with suppress(ValueError):  # a newer server has fields that this version lacks
             _echo(JOB_SPEC.validate_python(job.spec))
-        with _progress(job.kind) as show:
+        with progress(_doing(job.kind), here=False) as show:
             try:
                 client.wait(job, show)
             except KeyboardInterrupt:
@@ -119,14 +120,8 @@ def _echo(spec: "JobSpec", warnings: Iterable[str] = ()) -> None:
         notes.warn(warning)
 
 
-@contextmanager
-def _progress(kind: str) -> Iterator[Callable[[float], None]]:
-    from rich.progress import Progress
-
-    notes, doing = Terminal(stderr=True), "Building" if kind == "transform" else "Simulating"
-    with Progress(console=notes, transient=True, disable=not notes.is_terminal) as bar:
-        task = bar.add_task(f"{doing} (a first run also compiles)", total=1)
-        yield lambda share: bar.update(task, completed=share)
+def _doing(kind: str) -> str:
+    return "Building" if kind == "transform" else "Simulating"
 
 
 def _hand_over(

@@ -1,6 +1,12 @@
 import subprocess
 import sys
 
+import numba
+
+import epifill
+from app.commands.progress import progress
+from epifill.base.compiled import inlined
+
 COUNT_COMPILATIONS = """
 import epifill
 from numba.core import event
@@ -24,3 +30,41 @@ def test_a_restart_compiles_nothing_and_warming_up_covers_a_job():
     for script in (COUNT_COMPILATIONS, watched):
         done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
         assert done.stdout.strip() == "0", done.stderr
+
+
+LIST_IMPORTS = """
+import atexit, sys
+atexit.register(lambda: print(*sys.modules))
+from app.cli import main
+main()
+"""
+
+
+def test_a_local_estimate_loads_no_library_that_it_does_not_need(tmp_path):
+    files = epifill.synthetic_school(2, 12, 1).write(tmp_path / "school.csv")
+    flags = ["--population", "30", "--beta", "1e-3", "--mu", "1e-5", "--runs", "20"]
+    command = [sys.executable, "-c", LIST_IMPORTS, "estimate", files["contacts"], *flags]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = set(done.stdout.splitlines()[-1].split())
+    assert "epifill.studies.uncertainty.backtest" in loaded
+    slow = {"scipy.stats", "scipy.optimize", "scipy.sparse", "fastapi", "sqlalchemy", "httpx"}
+    assert loaded & slow == set()
+
+
+def test_a_step_is_compiled_once_for_all_constants_and_the_user_is_told(capsys):
+    @inlined
+    def twice(number):
+        return 2 * number
+
+    def total(number):
+        return twice(1) + twice(2) + twice(number)
+
+    compiled = numba.njit(total)
+    total.__module__ = "epifill.surrogates.made_up"
+    with progress("Simulating", here=True):
+        assert compiled(5) == 16
+    assert len(twice.signatures) == 1
+    assert capsys.readouterr().err.count("Compiling the filling of gaps...") == 1
+    with progress("Simulating", here=True):
+        compiled(6)
+    assert capsys.readouterr().err == ""
