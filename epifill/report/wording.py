@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from epifill.base.units import spoken
 from epifill.epidemics.outcome_measures import Ends, OutcomeMeasure
 
-_DURATIONS = ("infectious_period", "sd")
 
 
 def share(value: float | None) -> str:
@@ -32,13 +31,6 @@ def amount(measure: OutcomeMeasure, value: float | None, ends: Ends | None = Non
         low, high = (amount(measure, end) for end in ends)
         return f"{amount(measure, value)} ({low} to {high})"
     return share(value) if value is None or measure.unit.startswith("share") else f"{value:.2f}"
-
-
-def setting(parameters: Mapping[str, float]) -> str:
-    return ", ".join(
-        f"{name.replace('_', ' ')} {spoken(value) if name in _DURATIONS else f'{value:.4g}'}"
-        for name, value in parameters.items()
-    )
 
 
 def about(count: float) -> str:

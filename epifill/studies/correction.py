@@ -72,6 +72,10 @@ class Reconstruction(BaseModel):
     outages: list[GroupFilling] | None = Field(
         default=None, description="For each group with outages: contacts added and expected."
     )
+    observed_links: int | None = Field(default=None, description="What the links were added to.")
+    observed_contact_seconds: float | None = Field(
+        default=None, description="What the contact time was added to."
+    )
 
 
 class EstimatePoint(BaseModel):
@@ -213,6 +217,8 @@ class Correction:
                 added_people=len(self.whole.roster.missing),
                 added_links=links,
                 added_contact_seconds=seconds,
+                observed_links=len(self.whole.links),
+                observed_contact_seconds=self._known_seconds(self.builder),
                 implied_contact_seconds=implied_missing_seconds(self.whole, self._activity)
                 if self.builder.method.fills_in_people
                 else None,
@@ -327,10 +333,14 @@ class Correction:
         resamples = list(collected.tallies[f"{self._name}/resamples", k].batches().values())
         return intervals.intervals_of(centre, resamples, self._sampling, epidemic, level)
 
+    def _known_seconds(self, builder: Builder) -> float:
+        given = self.whole
+        return float(given.seconds.sum()) if builder.observed is None or given.side else 0.0
+
     def _surrogates(self, builder: Builder) -> Draw:
         def draw(k: int) -> tuple[Dataset, Tree]:
             drawn, given = draw_surrogate(builder, self._seed.at("surrogate", k)), self.whole
-            known = given.seconds.sum() if builder.observed is None or given.side else 0
+            known = self._known_seconds(builder)
             return drawn, {
                 "added": [len(drawn.links) - len(given.links), drawn.seconds.sum() - known]
             }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import combinations_with_replacement
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,31 +11,42 @@ from epifill.base.units import HOUR
 from epifill.contacts.statistics import ContactMatrices
 from epifill.report import charts
 from epifill.report.charts import Figure
+from epifill.report.sections import Section
+from epifill.studies.tables import Row
 from epifill.surrogates.outages.components import Factorisation
 
-_MOST_COMPONENTS = 30
+Grid = Sequence[Sequence[float | None]]
+
+_MOST_COMPONENTS, _MOST_GROUPS_LEGIBLE = 30, 50
 
 
-def matrix_plot(
-    groups: Sequence[str], link_density: Sequence[Sequence[float | None]], reach: float
-) -> charts.Draw:
+def matrix_figure(
+    name: str, title: str, caption: str, groups: Sequence[str], density: Grid, reach: float
+) -> Figure:
     labels = [charts.label(group) for group in groups]
-    return partial(
-        charts.heat_map,
-        values=link_density,
-        columns=labels,
-        rows=labels,
-        meaning="Share of pairs linked",
-        reach=reach,
+    meaning = "Share of pairs who met"
+    return Figure(
+        name,
+        title,
+        caption,
+        partial(
+            charts.heat_map, values=density, columns=labels, rows=labels, meaning=meaning, reach=reach
+        ),
+        lambda: (
+            {"group": groups[one], "other_group": groups[other], "link_density": density[one][other]}
+            for one, other in combinations_with_replacement(range(len(groups)), 2)
+        ),
+        Section.DATA,
+        is_telling=len(groups) <= _MOST_GROUPS_LEGIBLE,
     )
 
 
 def matrix_figures(matrices: Mapping[str, ContactMatrices]) -> Iterator[Figure]:
     for name, matrix in matrices.items():
         reach = charts.reach_of(one.link_density for one in matrices.values())
-        draw = matrix_plot(matrix.groups, matrix.link_density, reach)
         title = f"Who meets whom: {name}" if len(matrices) > 1 else "Who meets whom"
-        yield Figure(f"matrix-{name}", title, "Links by pair of groups.", draw)
+        caption = "For each pair of groups, the share of their people who ever met."
+        yield matrix_figure(f"matrix-{name}", title, caption, matrix.groups, matrix.link_density, reach)
 
 
 def factorisation_figures(factors: Factorisation | None) -> Iterator[Figure]:
@@ -44,7 +56,15 @@ def factorisation_figures(factors: Factorisation | None) -> Iterator[Figure]:
             f"{factors.core_consistency:,.0f} (100 is ideal; well under 85 suggests too many "
             "components)."
         )
-        yield Figure("components", "Components", caption, partial(_components, factors=factors))
+        draw, rows = partial(_components, factors=factors), partial(_component_rows, factors)
+        yield Figure("components", "Components", caption, draw, rows, Section.DATA)
+
+
+def _component_rows(factors: Factorisation) -> Iterator[Row]:
+    shown = list(enumerate(factors.components[:_MOST_COMPONENTS], 1))
+    for k, time in enumerate(factors.times):
+        seconds = {"seconds_from_the_start": time - factors.times[0]}
+        yield seconds | {f"component_{number}": one.activity[k] for number, one in shown}
 
 
 def _components(axes: Axes, factors: Factorisation) -> None:

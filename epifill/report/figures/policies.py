@@ -1,20 +1,66 @@
-"""Cases averted against days at home, for each policy."""
+"""The cases under each policy, and those averted against the days at home."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from epifill.epidemics.outcome_measures import Ends
+from epifill.epidemics.outcome_measures import AVERTED, DAYS_AT_HOME, Ends
 from epifill.report import charts
+from epifill.report.charts import Figure, Range
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome
+from epifill.studies.tables import Row
 
 _MARKERS = "osD^vP*X"
 _MOST_IN_THE_LEGEND = 12
-_LONGEST_NAME = 30
+_LONGEST_NAME = 26
 
 
-def draw_tradeoff(axes: Axes, policies: Mapping[str, PolicyOutcome]) -> None:
+def policy_figures(policies: Mapping[str, PolicyOutcome]) -> Iterator[Figure]:
+    baseline = policies[BASELINE]
+    people, bars = baseline.corrected.people, " Bars are the intervals." * bool(baseline.intervals)
+    ranked = sorted(policies, key=lambda name: (name != BASELINE, -policies[name].reduction))
+    cases = [
+        _in_all(name, one.corrected.mean_size, one.intervals and one.intervals.mean_size, people)
+        for name, one in ((name, policies[name]) for name in ranked)
+    ]
+    cut = f" The best {_MOST_IN_THE_LEGEND - 1} are shown." * (len(cases) > _MOST_IN_THE_LEGEND)
+    yield Figure(
+        "policies",
+        "Cases under each policy",
+        f"On average, among {people:,} people. Further left is better.{bars}{cut}",
+        partial(charts.ranges, shown=cases[:_MOST_IN_THE_LEGEND], meaning="People infected"),
+        lambda: (one.row("policy", "cases") for one in cases),
+    )
+    yield Figure(
+        "tradeoff",
+        "Cases averted against days at home",
+        "Higher is better, and further left is cheaper. Tests and planned remote days are in the "
+        f"table.{bars}",
+        partial(_tradeoff, policies=policies),
+        partial(_tradeoff_rows, policies),
+        is_telling=any(one.days_at_home for one in policies.values()),
+    )
+
+
+def _in_all(name: str, value: float, ends: Ends | None, people: int) -> Range:
+    return Range(name, value * people, (ends[0] * people, ends[1] * people) if ends else None)
+
+
+def _tradeoff_rows(policies: Mapping[str, PolicyOutcome]) -> Iterator[Row]:
+    for name, one in policies.items():
+        row: Row = {"policy": name}
+        for measure in (AVERTED, DAYS_AT_HOME):
+            ends = one.intervals.of(measure) if one.intervals else None
+            total = _in_all(name, measure.of(one) or 0, ends, one.corrected.people)
+            low, high = total.ends or (None, None)
+            row |= {measure.name: total.value, f"{measure.name}_low": low}
+            row[f"{measure.name}_high"] = high
+        yield row
+
+
+def _tradeoff(axes: Axes, policies: Mapping[str, PolicyOutcome]) -> None:
     """Names go in the legend, since policies often lie too close to be labelled in place."""
     people = policies[BASELINE].corrected.people
     shown = sorted(policies.items(), key=lambda pair: -pair[1].reduction)
@@ -40,7 +86,7 @@ def draw_tradeoff(axes: Axes, policies: Mapping[str, PolicyOutcome]) -> None:
     axes.set_xlim(left=0)
     axes.locator_params(axis="x", nbins=5)
     names = [charts.label(name, _LONGEST_NAME) for name, _ in shown[:_MOST_IN_THE_LEGEND]]
-    axes.legend(handles[: len(names)], names, loc="lower left", bbox_to_anchor=(-0.1, 1), ncols=2)
+    axes.legend(handles[: len(names)], names, loc="lower left", bbox_to_anchor=(-0.1, 1), ncols=2, fontsize=9, columnspacing=0.8, handletextpad=0.2)
 
 
 def _arms(value: float, ends: Ends | None) -> np.ndarray:

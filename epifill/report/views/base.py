@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from epifill.report.charts import Figure
 from epifill.report.figures.datasets import matrix_figures
+from epifill.report.sections import Section
 from epifill.studies.base_specs import BaseJob
 from epifill.studies.results import Background, BaseResult
 from epifill.studies.specs import JOB_SPEC
@@ -32,6 +33,7 @@ class Paragraph(NamedTuple):
 
     text: str
     lead: str = ""
+    section: Section = Section.ANSWER
 
 
 class ResultView(ABC, Generic[R, S]):
@@ -54,9 +56,9 @@ class ResultView(ABC, Generic[R, S]):
         """Sentences that belong with the headline."""
         return ()
 
-    def lead_figures(self) -> Iterable[Figure]:
-        """Figures that come right after those, before anything else."""
-        return ()
+    def question(self) -> str:
+        """What was asked, in a few words."""
+        return ""
 
     def introduction(self) -> Iterable[str]:
         """Sentences on what was computed."""
@@ -87,7 +89,6 @@ class ResultView(ABC, Generic[R, S]):
         return ()
 
     def figures(self) -> Iterator[Figure]:
-        yield from self.lead_figures()
         yield from self.own_figures()
         yield from matrix_figures(self.background.matrices)
 

@@ -8,7 +8,10 @@ from epifill.epidemics.measures.base import Measure
 from epifill.epidemics.outcome_measures import COSTS, MEAN_SIZE, REDUCTION, OutcomeMeasure
 from epifill.report.charts import Figure
 from epifill.report.figures.outcomes import outcome_figures
-from epifill.report.figures.policies import draw_tradeoff
+from epifill.report.figures.policies import policy_figures
+from epifill.report.figures.at_risk import measured_in
+from epifill.report.sections import Section
+from epifill.studies.correction import Reconstruction
 from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.parameters import lasting
 from epifill.report.views.base import Paragraph
@@ -39,7 +42,7 @@ class View(CorrectedView[CompareResult, CompareSpec]):
             intervals = {name: one.intervals for name, one in first.items() if one.intervals}
             shown.append(
                 ShownPoint(
-                    point.parameters, outcomes, intervals, point.between_days, point.sensitivity
+                    point.parameters, outcomes, intervals, point.between_days, point.sensitivity, measured_in(point.baseline.observed)
                 )
             )
         return shown
@@ -81,19 +84,16 @@ class View(CorrectedView[CompareResult, CompareSpec]):
                     "cases prevented; choose between them by their cost."
                 )
 
-    def lead_figures(self) -> Iterator[Figure]:
-        caption = "Higher is better, and further left is cheaper. Tests and planned remote days "
-        caption += "are not shown; the table has them."
-        caption += " Bars are the intervals." * bool(self.point.baseline.intervals)
-        draw = partial(draw_tradeoff, policies=self.point.every())
-        yield Figure("tradeoff", "Cases averted against days at home", caption, draw)
-
     def figures_at(self, k: int) -> Iterator[Figure]:
-        """Many policies would hide each other, so these show the baseline and the best."""
+        """Many policies would hide each other, so curves show the baseline and the best."""
         every = self.result.points[k].every()
+        yield from policy_figures(every)
         pair = {name: every[name].corrected for name in (BASELINE, self._ranked()[0][0])}
-        yield from outcome_figures(pair, self.spec.epidemic.large_threshold)
+        yield from outcome_figures(pair, BASELINE, self.spec.epidemic.large_threshold)
         yield from self.backtest_figures(k)
+
+    def reconstruction(self) -> Reconstruction:
+        return self.point.reconstruction
 
     def lines_at(self, k: int) -> Iterator[dict[str, str]]:
         point = self.result.points[k]
@@ -127,9 +127,9 @@ class View(CorrectedView[CompareResult, CompareSpec]):
             yield "With no horizon, costs count until each outbreak ends."
 
     def findings(self) -> Iterator[Paragraph]:
-        yield Paragraph(_in_words(self.result.baseline), lead="Under every policy:")
+        yield Paragraph(_in_words(self.result.baseline), "The baseline, and every policy:", Section.SIMULATED)
         for name, measures in self.result.policies.items():
-            yield Paragraph(_in_words(measures), lead=f"{name}:")
+            yield Paragraph(_in_words(measures), f"{name}:", Section.SIMULATED)
         yield from super().findings()
 
     def behaviour(self) -> Iterator[str]:

@@ -8,12 +8,15 @@ from typing import TypeVar
 from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.figures.datasets import factorisation_figures
-from epifill.report.figures.outcomes import outbreaks_among
+from epifill.report.figures.outcomes import outbreaks_among, sizes_figure
+from epifill.report.figures.filled import Amount, filled_figures
+from epifill.report.sections import Section
+from epifill.base.units import HOUR
 from epifill.report.views.base import Paragraph
 from epifill.report.views.epidemic import EpidemicView
 from epifill.report.wording import share
 from epifill.studies.correcting_study import CorrectedResult
-from epifill.studies.correction import CorrectingJob
+from epifill.studies.correction import CorrectingJob, Reconstruction
 from epifill.studies.uncertainty.backtest import Backtest
 from epifill.surrogates.registry import METHODS
 
@@ -25,6 +28,10 @@ class CorrectedView(EpidemicView[R, S]):
     @abstractmethod
     def backtests(self) -> Sequence[Backtest | None]:
         """One for each point."""
+
+    @abstractmethod
+    def reconstruction(self) -> Reconstruction:
+        """Of the middle point."""
 
     def alarm(self) -> str:
         failed = any(test and not test.passed for test in self.backtests())
@@ -44,6 +51,7 @@ class CorrectedView(EpidemicView[R, S]):
                 f"the known answer to within {share(test.method.error_pooled)} of the people; "
                 f"without it the error was {share(test.observed.error_pooled)}.",
                 lead=f"Back-test {'passed' if test.passed else 'failed'}.",
+                section=Section.ASSUMPTIONS,
             )
 
     def figures_at(self, k: int) -> Iterator[Figure]:
@@ -56,12 +64,34 @@ class CorrectedView(EpidemicView[R, S]):
         tried = {"observed": test.observed.outcome, "corrected": test.method.outcome}
         if outbreaks := outbreaks_among({"truth": test.truth, **tried}):
             large = self.spec.epidemic.large_threshold
-            yield Figure(
-                "backtest",
-                "Back-test",
-                "The observed taken as the truth, with some of them hidden and then reconstructed.",
-                partial(charts.sizes, outcomes=outbreaks, threshold=large),
+            yield sizes_figure(outbreaks, "truth", large, as_shares=True)._replace(
+                name="backtest",
+                title="Back-test",
+                caption="The observed taken as the truth, with some of them hidden and then filled "
+                "in. The corrected line should follow the true one.",
+                section=Section.ASSUMPTIONS,
+                is_telling=not test.passed,
             )
+
+    def own_figures(self) -> Iterator[Figure]:
+        """What was filled in comes next to the first picture of the answer."""
+        figures = list(super().own_figures())
+        place = next((k + 1 for k, one in enumerate(figures) if one.is_telling), 0)
+        place += [one.name for one in figures[place : place + 1]] == ["tradeoff"]
+        yield from (*figures[:place], *self._filled_figures(), *figures[place:])
+
+    def _filled_figures(self) -> Iterator[Figure]:
+        added = self.reconstruction()
+        people = self.sweep.points[self.sweep.middle].outcomes[self.sweep.main].people
+        amounts = [Amount("People", people - added.added_people, added.added_people)]
+        if added.observed_links is not None and added.observed_contact_seconds is not None:
+            hours = added.observed_contact_seconds / HOUR, added.added_contact_seconds / HOUR
+            amounts.append(Amount("Pairs who met", added.observed_links, added.added_links))
+            amounts.append(Amount("Hours of contact", *hours))
+        caption = "The gaps are filled many times, each time differently. These are the means."
+        if "population" in self.sweep.swept:
+            caption += f" For {people:,} people."
+        return filled_figures(amounts, caption)
 
     def figures(self) -> Iterator[Figure]:
         yield from super().figures()

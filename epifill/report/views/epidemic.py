@@ -22,8 +22,13 @@ from epifill.report.charts import Figure
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint, Sweep
 from epifill.report.headlines import Answer, risk_headline, sizes_in_words
+from epifill.base.spec import as_list
+from epifill.report.figures.assumptions import assumption_figures
+from epifill.report.figures.at_risk import at_risk_in_words, people_figures
+from epifill.report.parameters import number
+from epifill.report.sections import Section
 from epifill.report.views.base import Paragraph, ResultView, Table
-from epifill.report.wording import amount, setting, share, span
+from epifill.report.wording import amount, share, span
 from epifill.studies.base_specs import EpidemicJob
 from epifill.studies.results import EpidemicResult
 
@@ -32,6 +37,7 @@ S = TypeVar("S", bound=EpidemicJob)
 
 _MOST_THRESHOLDS = 20
 _OFTEN = 0.25
+_NAMES = {"covid": "COVID-19", "omicron": "COVID-19 (Omicron)", "influenza": "Influenza"}
 
 
 class EpidemicView(ResultView[R, S]):
@@ -79,6 +85,14 @@ class EpidemicView(ResultView[R, S]):
     def span_of(self, series: str) -> str:
         return span(self.main_measure.of(point.outcomes[series]) for point in self.sweep.points)
 
+    def question(self) -> str:
+        epidemic = self.spec.epidemic
+        disease = _NAMES.get(epidemic.disease or "", f"An {epidemic.model.upper()} disease")
+        if epidemic.r0 is None:
+            return disease
+        r0s = dict.fromkeys(number(end(as_list(epidemic.r0))) for end in (min, max))
+        return f"{disease}, where one case infects {' to '.join(r0s)} others (R0)"
+
     def introduction(self) -> Iterator[str]:
         if understood := self.result.setting:
             yield from (understood.disease, understood.calendar.description)
@@ -88,9 +102,7 @@ class EpidemicView(ResultView[R, S]):
             return
         epidemic, fixed = self.spec.epidemic, self.sweep.fixed  # a result stored with no setting
         text = f"{epidemic.model.upper()} with {epidemic.timing.replace('_', '-')} timing"
-        text += f", {setting(fixed)}" if fixed else ""
-        if fixed.get("mu") and epidemic.timing != "discrete":
-            text += f" (infectious for {spoken(1 / fixed['mu'])} on average)"
+        text += f", {self.sweep.in_words(fixed)}" if fixed else ""
         if isinstance(epidemic.latent_period, float):
             text += f", latent for {spoken(epidemic.latent_period)}"
         yield f"{text}; {self.runs()}."
@@ -106,9 +118,10 @@ class EpidemicView(ResultView[R, S]):
         )
 
     def _swept_cells(self, point: ShownPoint) -> dict[str, str]:
+        shown = {name: self.sweep.parameters[name] for name in self.sweep.swept}
         return {
-            "R0 asked" if name == "r0" else name: f"{point.parameters.get(name, 0):.4g}"
-            for name in self.sweep.swept
+            "R0 asked" if name == "r0" else one.label: one.number(point.parameters[name])
+            for name, one in shown.items()
         }
 
     def lines_at(self, k: int) -> Iterator[dict[str, str]]:
@@ -132,7 +145,10 @@ class EpidemicView(ResultView[R, S]):
             if outcome.basic_r0 is None
             else {BASIC_R0.label: amount(BASIC_R0, outcome.basic_r0, ends)}
         )
-        return cells | ({} if self.spec.epidemic.r0 is None else {"beta": f"{outcome.beta:.3g}"})
+        if self.spec.epidemic.r0 is not None and outcome.beta is not None:
+            beta = self.sweep.parameters["beta"]
+            cells[beta.label] = beta.number(outcome.beta)
+        return cells
 
     def table_notes(self) -> Iterator[str]:
         for intervals in list(self.sweep.points[0].intervals.values())[:1]:
@@ -151,8 +167,8 @@ class EpidemicView(ResultView[R, S]):
 
     def what_ifs(self) -> Iterator[Paragraph]:
         point, measure = self.sweep.points[self.sweep.middle], self.main_measure
-        what = f"the {measure.label.lower()}"
-        what += f" (at {setting(point.parameters)})" * (len(self.sweep.points) > 1)
+        what = f"the {measure.label.lower()}" + " of the baseline" * (measure == MEAN_SIZE)
+        what += f" (at {self.sweep.setting_at(self.sweep.middle)})" * bool(self.sweep.swept)
         refit = " Each has the R0 that was asked for." * (self.spec.epidemic.r0 is not None)
         if point.sensitivity:
             cases = (
@@ -162,31 +178,51 @@ class EpidemicView(ResultView[R, S]):
             yield Paragraph(
                 f"Then {what} is {listed(cases)} the contact time of the observed.{refit}",
                 lead="If the missing are quieter or busier.",
+                section=Section.ASSUMPTIONS,
             )
         if days := point.between_days:
             yield Paragraph(
                 f"With any one of {len(days.days)} recorded days standing for all, {what} is "
                 f"{span(days.values[measure.name])}. No interval covers that.{refit}",
                 lead="Days differ.",
+                section=Section.ASSUMPTIONS,
             )
 
     def findings(self) -> Iterator[Paragraph]:
+        sweep = self.sweep
         for one in self.result.thresholds[:_MOST_THRESHOLDS]:
             if one.beta:
                 series = one.series.replace("outcome", "observed")
-                at = setting(one.parameters)
-                yield Paragraph(f"Epidemic threshold, {series} ({at}): beta {one.beta:.3g}.")
+                others = {n: value for n, value in one.parameters.items() if n in sweep.parameters}
+                yield Paragraph(
+                    f"{sweep.in_words({'beta': one.beta})}. Above it, the infection persists.",
+                    lead=f"Epidemic threshold, {series} ({sweep.in_words(others)}):",
+                )
+        point = sweep.points[sweep.middle]
+        if isinstance(outcome := point.outcomes[sweep.main], Outcome):
+            if outcome.curve and outcome.p_large == 0:
+                yield Paragraph(f"No curve is drawn, since no outbreak took off.{self._at_middle}")
+            if said := " ".join(at_risk_in_words(outcome, point.measured)):
+                yield Paragraph(said + self._at_middle, section=Section.AT_RISK)
+
+    @property
+    def _at_middle(self) -> str:
+        return f" At {self.sweep.setting_at(self.sweep.middle)}." * bool(self.sweep.swept)
 
     def own_figures(self) -> Iterator[Figure]:
         sweep, measure = self.sweep, self.main_measure
-        at = f" At {setting(sweep.points[sweep.middle].parameters)}." * (len(sweep.points) > 1)
-        for figure in self.figures_at(sweep.middle):
-            yield figure._replace(caption=figure.caption + at)
         yield from sweep.lines([measure, MEAN_SIZE] if measure == P_LARGE else [measure])
         yield from sweep.maps(list(self.maps()))
+        point = sweep.points[sweep.middle]
+        figures = [*self.figures_at(sweep.middle), *assumption_figures(point, sweep.main, measure)]
+        if isinstance(outcome := point.outcomes[sweep.main], Outcome):
+            figures += people_figures(outcome, point.measured)
+        for figure in figures:
+            yield figure._replace(caption=figure.caption + self._at_middle)
 
     def figures_at(self, k: int) -> Iterable[Figure]:
-        return outcome_figures(self.sweep.points[k].outcomes, self.spec.epidemic.large_threshold)
+        outcomes = self.sweep.points[k].outcomes
+        return outcome_figures(outcomes, self.sweep.main, self.spec.epidemic.large_threshold)
 
     def maps(self) -> Iterator[Map]:
         measure, points = self.main_measure, self.sweep.points

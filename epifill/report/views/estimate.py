@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 from epifill.epidemics.outcome_measures import P_LARGE
 from epifill.report.figures.sweeps import ShownPoint
+from epifill.report.figures.at_risk import measured_in
+from epifill.report.sections import Section
+from epifill.studies.correction import Reconstruction
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
@@ -20,6 +23,7 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
                 {"corrected": point.intervals} if point.intervals else {},
                 point.between_days,
                 point.sensitivity,
+                measured_in(point.observed),
             )
             for point in self.result.points
         ]
@@ -34,6 +38,7 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
         yield f"With nothing filled in, the data put the {what} at {self.span_of('observed')}."
 
     def table_notes(self) -> Iterator[str]:
+        yield "Observed is on the data as they are, and corrected is with the gaps filled in."
         yield from super().table_notes()
         point = self.result.points[self.sweep.middle]
         if self.spec.epidemic.r0 is not None and point.observed.beta and point.corrected.beta:
@@ -46,10 +51,14 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
         yield from super().findings()
         if groups := self.result.points[0].reconstruction.outages:
             yield Paragraph(
-                f"The holes should hold about {sum(g.expected_contacts for g in groups):,.0f} "
+                f"While sensors were off there should have been about {sum(g.expected_contacts for g in groups):,.0f} "
                 f"contacts, and {sum(g.added_contacts for g in groups):,.0f} were added.",
                 lead="Outages.",
+                section=Section.DATA,
             )
+
+    def reconstruction(self) -> Reconstruction:
+        return self.result.points[self.sweep.middle].reconstruction
 
     def backtests(self) -> list[Backtest | None]:
         return [point.backtest for point in self.result.points]

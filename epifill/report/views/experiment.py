@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from epifill.epidemics.outcome_measures import MEAN_SIZE, PREVALENCE, R0
 from epifill.report import charts
 from epifill.report.charts import Figure
-from epifill.report.figures.datasets import matrix_plot
+from epifill.report.figures.datasets import matrix_figure
+from epifill.studies.tables import Row
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint
 from epifill.report.views.epidemic import EpidemicView
@@ -88,10 +89,12 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
 
     def figures_at(self, k: int) -> Iterator[Figure]:
         point, large = self.result.points[k], self.spec.epidemic.large_threshold
-        loss = f" After {point.scenarios[-1].loss_label()}."
-        yield from outcome_figures(self.sweep.points[k].outcomes, large, loss)
         caption = "The distance of the size distribution from the true one; shorter is better."
-        yield Figure("errors", "Error by method and loss", caption, partial(_errors, point=point))
+        draw, rows = partial(_errors, point=point), partial(_error_rows, point)
+        yield Figure("errors", "Error by method and loss", caption, draw, rows)
+        loss = f" After {point.scenarios[-1].loss_label()}."
+        for one in outcome_figures(self.sweep.points[k].outcomes, "truth", large, as_shares=True):
+            yield one._replace(caption=one.caption + loss)
 
     def own_figures(self) -> Iterator[Figure]:
         yield from super().own_figures()
@@ -104,10 +107,14 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
             caption = "Links by pair of groups"
             if one.scenario is not None:
                 caption += f", averaged over the repeats, after {scenarios[-1].loss_label()}"
-            draw = matrix_plot(one.groups, one.link_density, reach)
-            yield Figure(
-                f"mean-matrix-{number}", f"Who meets whom: {one.series}", f"{caption}.", draw
-            )
+            name, title = f"mean-matrix-{number}", f"Who meets whom: {one.series}"
+            yield matrix_figure(name, title, f"{caption}.", one.groups, one.link_density, reach)
+
+    def figures(self) -> Iterator[Figure]:
+        """The true matrix is among those of the experiment."""
+        for one in super().figures():
+            is_repeated = one.name == "matrix-input" and bool(self.result.matrices)
+            yield one._replace(is_telling=False) if is_repeated else one
 
     def maps(self) -> Iterator[Map]:
         scores = [point.scenarios[-1].scores() for point in self.result.points]
@@ -132,6 +139,12 @@ def _structure_cells(structure: Structure) -> dict[str, str]:
         "Density": f"{structure.density.mean:.3g}",
         "Clustering": f"{structure.clustering.mean:.3g}",
     }
+
+
+def _error_rows(point: ExperimentPoint) -> Iterator[Row]:
+    for scenario in point.scenarios:
+        for name, score in scenario.scores().items():
+            yield {"loss": scenario.loss_label(), "method": name, "error": score.error_pooled}
 
 
 def _errors(axes: Axes, point: ExperimentPoint) -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from epifill.base.errors import counted
+from epifill.report.figures.filled import Amount, filled_figures
 from epifill.report.charts import Figure
 from epifill.report.figures.datasets import factorisation_figures
 from epifill.report.views.base import ResultView, Table
@@ -10,11 +12,32 @@ from epifill.studies.jobs.transform import Reconstruct, TransformResult, Transfo
 
 class View(ResultView[TransformResult, TransformSpec]):
     def headline(self) -> str:
-        return f"A new dataset was made by {', then '.join(step.op for step in self.spec.steps)}."
+        if (made := self.background.summaries.get("output")) is None:
+            return f"A new dataset was made by {self._steps()}."
+        people = counted(made.people, "person", "people")
+        if made.contacts is None:
+            return f"The new dataset has {people} and {counted(made.links, 'link')}."
+        return f"The new dataset has {people} and {counted(made.contacts, 'contact')}."
 
     def introduction(self) -> Iterator[str]:
+        if "output" in self.background.summaries:
+            yield f"It was made by {self._steps()}."
         if self.spec.dataset != "local":  # only a server knows datasets by ID
             yield f"Its ID is {self.result.dataset}."
+
+    def _steps(self) -> str:
+        return ", then ".join(step.op for step in self.spec.steps)
+
+    def own_figures(self) -> Iterator[Figure]:
+        given, made = (self.background.summaries.get(role) for role in ("input", "output"))
+        if given and made and all(isinstance(step, Reconstruct) for step in self.spec.steps):
+            counts = {
+                "People": (given.people, made.people),
+                "Pairs who met": (given.links, made.links),
+                "Contacts": (given.contacts or 0, made.contacts or 0),
+            }
+            amounts = [Amount(what, old, new - old) for what, (old, new) in counts.items()]
+            yield from filled_figures(amounts, "This is one of many ways to fill the gaps.")
 
     def table(self) -> Table:
         return Table.of(
