@@ -72,6 +72,12 @@ class FinishedJob:
     def figures(self) -> dict[str, Figure]:
         return {one.name: one for one in view_of(self.result, self.background()).figures()}
 
+    def figure(self, name: str) -> Figure:
+        if name not in (figures := self.figures()):
+            hint = suggestion(name, figures)
+            raise HTTPException(404, f"There is no figure {quoted(name)}; {hint}")
+        return figures[name]
+
     def _describe(self, background: Background, role: str, dataset_id: str) -> None:
         with suppress(NotFound):
             with self._service.database.reading() as connection:
@@ -107,7 +113,14 @@ def get_report(finished: Finished) -> HTMLResponse:
 
 @router.get("/figures")
 def list_figures(finished: Finished) -> list[FigureInfo]:
+    """Also those that the report leaves out because they say little."""
     return [FigureInfo.model_validate(figure._asdict()) for figure in finished.figures().values()]
+
+
+@router.get("/figures/{name}.csv", response_class=Csv)
+def get_figure_data(name: str, finished: Finished) -> Csv:
+    """The numbers that a figure shows."""
+    return Csv(finished.figure(name).csv())
 
 
 @router.get(
@@ -116,10 +129,9 @@ def list_figures(finished: Finished) -> list[FigureInfo]:
     responses={200: {"content": {kind: {} for kind in _IMAGES.values()}}},
 )
 def get_figure(name: str, extension: charts.Format, finished: Finished) -> Response:
-    figures = finished.figures()
-    if name not in figures:
-        raise HTTPException(404, f"There is no figure {quoted(name)}; {suggestion(name, figures)}")
     inert = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
     return Response(
-        charts.rendered(figures[name].draw, extension), headers=inert, media_type=_IMAGES[extension]
+        charts.rendered(finished.figure(name).draw, extension),
+        headers=inert,
+        media_type=_IMAGES[extension],
     )

@@ -119,8 +119,16 @@ def finish(axes: Axes, x: str, y: str, *, percent: str = "y") -> None:
         getattr(axes, f"{name}axis").set_major_formatter(_percent)
     handles, names = axes.get_legend_handles_labels()
     if len(names) > 1:
-        names, columns = [name.removeprefix(_KEEPS_A_LABEL) for name in names], 2 + (max(map(len, names)) < 12)
-        place: Any = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2, "columnspacing": 1}
+        names, columns = (
+            [name.removeprefix(_KEEPS_A_LABEL) for name in names],
+            2 + (max(map(len, names)) < 12),
+        )
+        place: Any = {
+            "loc": "lower left",
+            "bbox_to_anchor": (0, 1),
+            "borderaxespad": 0.2,
+            "columnspacing": 1,
+        }
         axes.legend(handles, names, ncols=columns, **place)
 
 
@@ -214,6 +222,10 @@ def heat_map(
         every = -(-len(names) // _MOST_LABELS)
         turn *= len(names[::every]) * max(map(len, names)) > 36
         axis.set_ticks(
-            range(0, len(names), every), names[::every], rotation=turn, ha="right" if turn or axis is axes.yaxis else "center", fontsize=9 if len(names) <= 15 else 7
+            range(0, len(names), every),
+            names[::every],
+            rotation=turn,
+            ha="right" if turn or axis is axes.yaxis else "center",
+            fontsize=9 if len(names) <= 15 else 7,
         )
     axes.figure.colorbar(image, label=meaning, format=FuncFormatter(_percent))

@@ -9,6 +9,7 @@ import numpy as np
 from epifill.base.errors import counted
 from epifill.epidemics.endemic import Endemic
 from epifill.epidemics.outcome import AnyOutcome, Outcome
+from epifill.epidemics.outcome_measures import MEAN_SIZE
 from epifill.epidemics.spec import Epidemic
 from epifill.report.parameters import lasting
 from epifill.report.wording import out_of
@@ -41,7 +42,7 @@ def most_in_a_small_outbreak(people: int, large_threshold: float) -> int:
 
 def risk_headline(answers: Sequence[Answer], epidemic: Epidemic, whose: str) -> str:
     """`whose` names the people, with a place for their number: "your {}people"."""
-    lowest, highest = (end(answers, key=lambda one: _risk(one.outcome)) for end in (min, max))
+    lowest, highest = (end(answers, key=_order) for end in (min, max))
     low, high = lowest.outcome, highest.outcome
     is_one_population = len({one.outcome.people for one in answers}) == 1
     people = whose.format(f"{low.people:,} " * is_one_population)
@@ -73,6 +74,11 @@ def sizes_in_words(outcome: Outcome, epidemic: Epidemic) -> Iterator[str]:
     else:
         reached = counted(round(outcome.mean_large_size * outcome.people), "person", "people")
         yield f"Such an outbreak reaches {reached} on average."
+
+
+def _order(answer: Answer) -> tuple[float, float]:
+    """Among settings with no large outbreak, the mildest is the lowest."""
+    return _risk(answer.outcome), MEAN_SIZE.of(answer.outcome) or 0.0
 
 
 def _risk(outcome: AnyOutcome) -> float:

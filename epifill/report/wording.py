@@ -1,10 +1,8 @@
 """Numbers and parameters in words."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-from epifill.base.units import spoken
 from epifill.epidemics.outcome_measures import Ends, OutcomeMeasure
-
 
 
 def share(value: float | None) -> str:

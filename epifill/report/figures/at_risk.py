@@ -41,7 +41,8 @@ def at_risk_in_words(outcome: Outcome, measured: Collection[str]) -> Iterator[st
         elif _stands_out(rates):
             ranked = [f"{name or '(no group)'} ({share(rates[name])})" for name in _ranked(rates)]
             top = ranked[: min(_MOST_NAMED, len(ranked) // 2)]
-            yield f"The chance of infection is highest in {listed(top)}, and lowest in {ranked[-1]}."
+            yield f"The chance of infection is highest in {listed(top)}."
+            yield f"It is lowest in {ranked[-1]}."
         else:
             yield f"No group stands out: the chance of infection is {span(rates.values())} in all."
     if chances := _chances(outcome, measured):

@@ -30,10 +30,19 @@ def matrix_figure(
         title,
         caption,
         partial(
-            charts.heat_map, values=density, columns=labels, rows=labels, meaning=meaning, reach=reach
+            charts.heat_map,
+            values=density,
+            columns=labels,
+            rows=labels,
+            meaning=meaning,
+            reach=reach,
         ),
         lambda: (
-            {"group": groups[one], "other_group": groups[other], "link_density": density[one][other]}
+            {
+                "group": groups[one],
+                "other_group": groups[other],
+                "link_density": density[one][other],
+            }
             for one, other in combinations_with_replacement(range(len(groups)), 2)
         ),
         Section.DATA,
@@ -46,7 +55,9 @@ def matrix_figures(matrices: Mapping[str, ContactMatrices]) -> Iterator[Figure]:
         reach = charts.reach_of(one.link_density for one in matrices.values())
         title = f"Who meets whom: {name}" if len(matrices) > 1 else "Who meets whom"
         caption = "For each pair of groups, the share of their people who ever met."
-        yield matrix_figure(f"matrix-{name}", title, caption, matrix.groups, matrix.link_density, reach)
+        yield matrix_figure(
+            f"matrix-{name}", title, caption, matrix.groups, matrix.link_density, reach
+        )
 
 
 def factorisation_figures(factors: Factorisation | None) -> Iterator[Figure]:

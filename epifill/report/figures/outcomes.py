@@ -21,7 +21,11 @@ _A_HANDFUL, _NEARLY_ALL = 10, 0.97
 
 
 def outcome_figures(
-    outcomes: Mapping[str, AnyOutcome], main: str, large_threshold: float, *, as_shares: bool = False
+    outcomes: Mapping[str, AnyOutcome],
+    main: str,
+    large_threshold: float,
+    *,
+    as_shares: bool = False,
 ) -> Iterator[Figure]:
     """`main` names the outcome that the headline is about."""
     if outbreaks := outbreaks_among(outcomes):

@@ -86,7 +86,16 @@ def _tradeoff(axes: Axes, policies: Mapping[str, PolicyOutcome]) -> None:
     axes.set_xlim(left=0)
     axes.locator_params(axis="x", nbins=5)
     names = [charts.label(name, _LONGEST_NAME) for name, _ in shown[:_MOST_IN_THE_LEGEND]]
-    axes.legend(handles[: len(names)], names, loc="lower left", bbox_to_anchor=(-0.1, 1), ncols=2, fontsize=9, columnspacing=0.8, handletextpad=0.2)
+    axes.legend(
+        handles[: len(names)],
+        names,
+        loc="lower left",
+        bbox_to_anchor=(-0.1, 1),
+        ncols=2,
+        fontsize=9,
+        columnspacing=0.8,
+        handletextpad=0.2,
+    )
 
 
 def _arms(value: float, ends: Ends | None) -> np.ndarray:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +14,13 @@ from epifill.epidemics.spec import Epidemic
 from epifill.report import charts
 from epifill.report.charts import Figure, Range
 from epifill.report.parameters import Parameter, number, parameters_of
+from epifill.report.wording import share
 from epifill.studies.tables import Row
 from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
 
 _LEAST_GAP = 0.005
+_MOST_WRITTEN = 5  # on each side of a map whose cells show their numbers
+_CENTRED: Any = {"ha": "center", "va": "center", "fontsize": 9, "in_layout": False}
 
 
 class ShownPoint(NamedTuple):
@@ -140,6 +143,12 @@ class Sweep:
             grid[ys.index(up), xs.index(across)] = shown.cells[k]
         columns, rows = ([number(value) for value in side] for side in (xs, ys))
         charts.heat_map(axes, grid, columns, rows, shown.meaning, reach=reach, signed=shown.signed)
+        if len(xs) <= _MOST_WRITTEN and len(ys) <= _MOST_WRITTEN:
+            for (row, column), value in np.ndenumerate(grid):
+                if not math.isnan(value):
+                    is_light = (abs(value) < 0.55 * reach) == shown.signed
+                    colour = "black" if is_light else "white"
+                    axes.text(column, row, share(value), color=colour, **_CENTRED)
         axes.set(xlabel=self.parameters[x].label, ylabel=self.parameters[y].label)
 
 

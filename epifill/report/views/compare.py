@@ -1,22 +1,21 @@
 """The report of a comparison of policies, in people and days."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from epifill.base.errors import counted, listed
 from epifill.epidemics.measures.base import Measure
 from epifill.epidemics.outcome_measures import COSTS, MEAN_SIZE, REDUCTION, OutcomeMeasure
 from epifill.report.charts import Figure
+from epifill.report.figures.at_risk import measured_in
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.policies import policy_figures
-from epifill.report.figures.at_risk import measured_in
-from epifill.report.sections import Section
-from epifill.studies.correction import Reconstruction
 from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.parameters import lasting
+from epifill.report.sections import Section
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
 from epifill.report.wording import about, amount, out_of, share
+from epifill.studies.correction import Reconstruction
 from epifill.studies.jobs.compare import ComparePoint, CompareResult, CompareSpec
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome
 from epifill.studies.uncertainty.backtest import Backtest
@@ -42,7 +41,12 @@ class View(CorrectedView[CompareResult, CompareSpec]):
             intervals = {name: one.intervals for name, one in first.items() if one.intervals}
             shown.append(
                 ShownPoint(
-                    point.parameters, outcomes, intervals, point.between_days, point.sensitivity, measured_in(point.baseline.observed)
+                    point.parameters,
+                    outcomes,
+                    intervals,
+                    point.between_days,
+                    point.sensitivity,
+                    measured_in(point.baseline.observed),
                 )
             )
         return shown
@@ -51,38 +55,35 @@ class View(CorrectedView[CompareResult, CompareSpec]):
         return [point.backtest for point in self.result.points]
 
     def headline(self) -> str:
-        baseline, (name, best) = self.point.baseline, self._ranked()[0]
-        people, horizon = baseline.corrected.people, self.spec.epidemic.horizon
-        when = f"From {counted(self.spec.epidemic.cases_at_start, 'first case')}"
-        when = f"Over {lasting(horizon)}" if horizon else when
+        (name, best), epidemic = self._ranked()[0], self.spec.epidemic
+        when = f"from {counted(epidemic.cases_at_start, 'first case')}"
+        when = f"over {lasting(epidemic.horizon)}" if epidemic.horizon else when
+        when = f"at {self.sweep.setting_at(self.sweep.middle)} and " * bool(self.sweep.swept) + when
         expected = (
-            f"{when}, about {out_of(self._cases(baseline), people)} of your {people:,} people are "
-            "infected on average."
+            f"{when[0].upper()}{when[1:]}, about {_cases(self.point.baseline)} of your "
+            f"{best.corrected.people:,} people are infected on average."
         )
-        if best.reduction <= 0 or BASELINE in best.tied_with:
+        if not _helps(best):
             return f"{expected} No policy clearly lowers that."
-        return (
-            f"{expected} {_named(name)} prevents the most: {self._averted(best)}, "
-            f"{self._price(best)}."
-        )
+        return f"{expected} {_named(name)} prevents the most, and leaves about {_cases(best)}."
 
     def lead(self) -> Iterator[str]:
         ranked = self._ranked()
-        if len(self.result.points) > 1:
-            at = self.sweep.setting_at(self.sweep.middle)
-            yield f"That is at {at}; the table has the other settings."
+        if _helps(best := ranked[0][1]):
+            ends = best.intervals.reduction if best.intervals else None
+            fewer = amount(REDUCTION, best.reduction, ends)
+            yield f"That is {fewer} fewer cases than in the baseline, {self._price(best)}."
+        if tie := self._tie(0):
+            yield f"{tie} Choose between them by their cost."
         useless = [name for name, one in ranked if BASELINE in one.tied_with]
         if useless:
             yield f"No effect can be shown for {listed(map(_named, useless))}."
         if worse := [name for name, one in ranked if one.reduction < 0 and name not in useless]:
             yield f"More people are infected with {listed(map(_named, worse))}."
-        for k, (name, one) in enumerate(ranked):
-            tied = [other for other, _ in ranked[k + 1 :] if other in one.tied_with]
-            if tied and name not in useless:
-                yield (
-                    f"{_named(name)} cannot be told apart from {listed(map(_named, tied))} in the "
-                    "cases prevented; choose between them by their cost."
-                )
+        if self.result.baseline:
+            yield f"In the baseline and under every policy: {_in_words(self.result.baseline)}"
+        if self.sweep.swept:
+            yield "The table has the other settings."
 
     def figures_at(self, k: int) -> Iterator[Figure]:
         """Many policies would hide each other, so curves show the baseline and the best."""
@@ -92,8 +93,8 @@ class View(CorrectedView[CompareResult, CompareSpec]):
         yield from outcome_figures(pair, BASELINE, self.spec.epidemic.large_threshold)
         yield from self.backtest_figures(k)
 
-    def reconstruction(self) -> Reconstruction:
-        return self.point.reconstruction
+    def reconstructions(self) -> list[Reconstruction]:
+        return [point.reconstruction for point in self.result.points]
 
     def lines_at(self, k: int) -> Iterator[dict[str, str]]:
         point = self.result.points[k]
@@ -112,22 +113,23 @@ class View(CorrectedView[CompareResult, CompareSpec]):
                 "" if name == BASELINE else amount(REDUCTION, one.reduction, ends)
             )
             line |= {cost.label: in_all(cost, cost.of(one) or 0.0) for cost in costs}
-            if self._was_corrected():
+            if self.was_corrected:
                 line["Raw data say"] = "" if name == BASELINE else share(one.observed_reduction)
             yield line
 
     def table_notes(self) -> Iterator[str]:
         yield "Cases and costs are means over the runs, summed over everyone."
         if intervals := self.point.baseline.intervals:
-            cover = "who took part" if self._was_corrected() else "the finite number of runs only"
+            cover = "who took part" if self.was_corrected else "the finite number of runs only"
             yield f"In brackets: {intervals.level * 100:g}% intervals, which allow for {cover}."
-        if self._was_corrected():
+        if self.was_corrected:
             yield "The last column is the reduction that the data suggest with nothing filled in."
         if not self.spec.epidemic.horizon:
             yield "With no horizon, costs count until each outbreak ends."
 
     def findings(self) -> Iterator[Paragraph]:
-        yield Paragraph(_in_words(self.result.baseline), "The baseline, and every policy:", Section.SIMULATED)
+        if ties := " ".join(filter(None, map(self._tie, range(1, len(self.point.policies))))):
+            yield Paragraph(ties + self.at_middle, "Too close to call.", Section.NUMBERS)
         for name, measures in self.result.policies.items():
             yield Paragraph(_in_words(measures), f"{name}:", Section.SIMULATED)
         yield from super().findings()
@@ -139,19 +141,13 @@ class View(CorrectedView[CompareResult, CompareSpec]):
     def _ranked(self) -> list[tuple[str, PolicyOutcome]]:
         return sorted(self.point.policies.items(), key=lambda pair: -pair[1].reduction)
 
-    def _was_corrected(self) -> bool:
-        added = self.point.reconstruction
-        return added.added_people > 0 or added.added_contact_seconds > 0
-
-    def _cases(self, policy: PolicyOutcome) -> float:
-        return policy.corrected.mean_size * policy.corrected.people
-
-    def _averted(self, policy: PolicyOutcome) -> str:
-        people = policy.corrected.people
-        text = f"about {about(policy.averted * people)} of these cases"
-        ends = (policy.intervals and policy.intervals.averted) or (0, 0)
-        low, high = (about(end * people) for end in ends)
-        return text if low == high else f"{text} ({low} to {high})"
+    def _tie(self, place: int) -> str:
+        """Of the policy at that place in the ranking with those after it."""
+        (name, one), *others = self._ranked()[place:]
+        tied = [_named(other) for other, _ in others if other in one.tied_with]
+        if not tied or BASELINE in one.tied_with:
+            return ""
+        return f"{_named(name)} cannot be told apart from {listed(tied)} in the cases prevented."
 
     def _price(self, policy: PolicyOutcome) -> str:
         baseline, changes = self.point.baseline, []
@@ -161,6 +157,14 @@ class View(CorrectedView[CompareResult, CompareSpec]):
                 direction = "more" if more > 0 else "fewer"
                 changes.append(f"{about(abs(more))} {direction} {cost.label.lower()}")
         return f"with {listed(changes)} in all" if changes else "with no more days at home"
+
+
+def _helps(policy: PolicyOutcome) -> bool:
+    return policy.reduction > 0 and BASELINE not in policy.tied_with
+
+
+def _cases(policy: PolicyOutcome) -> str:
+    return out_of(policy.corrected.mean_size * policy.corrected.people, policy.corrected.people)
 
 
 def _named(name: str) -> str:

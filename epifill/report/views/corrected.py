@@ -2,16 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from typing import TypeVar
 
-from epifill.report import charts
+from epifill.base.units import HOUR
 from epifill.report.charts import Figure
 from epifill.report.figures.datasets import factorisation_figures
-from epifill.report.figures.outcomes import outbreaks_among, sizes_figure
 from epifill.report.figures.filled import Amount, filled_figures
+from epifill.report.figures.outcomes import outbreaks_among, sizes_figure
 from epifill.report.sections import Section
-from epifill.base.units import HOUR
 from epifill.report.views.base import Paragraph
 from epifill.report.views.epidemic import EpidemicView
 from epifill.report.wording import share
@@ -30,8 +28,12 @@ class CorrectedView(EpidemicView[R, S]):
         """One for each point."""
 
     @abstractmethod
-    def reconstruction(self) -> Reconstruction:
-        """Of the middle point."""
+    def reconstructions(self) -> Sequence[Reconstruction]:
+        """One for each point."""
+
+    @property
+    def was_corrected(self) -> bool:
+        return any(one.added_people or one.added_contact_seconds for one in self.reconstructions())
 
     def alarm(self) -> str:
         failed = any(test and not test.passed for test in self.backtests())
@@ -81,7 +83,7 @@ class CorrectedView(EpidemicView[R, S]):
         yield from (*figures[:place], *self._filled_figures(), *figures[place:])
 
     def _filled_figures(self) -> Iterator[Figure]:
-        added = self.reconstruction()
+        added = self.reconstructions()[self.sweep.middle]
         people = self.sweep.points[self.sweep.middle].outcomes[self.sweep.main].people
         amounts = [Amount("People", people - added.added_people, added.added_people)]
         if added.observed_links is not None and added.observed_contact_seconds is not None:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from epifill.base.errors import listed
+from epifill.base.spec import as_list
 from epifill.base.units import spoken
 from epifill.epidemics.outcome import AnyOutcome, Outcome
 from epifill.epidemics.outcome_measures import (
@@ -19,17 +20,17 @@ from epifill.epidemics.outcome_measures import (
     OutcomeMeasure,
 )
 from epifill.report.charts import Figure
+from epifill.report.figures.assumptions import assumption_figures
+from epifill.report.figures.at_risk import at_risk_in_words, people_figures
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint, Sweep
 from epifill.report.headlines import Answer, risk_headline, sizes_in_words
-from epifill.base.spec import as_list
-from epifill.report.figures.assumptions import assumption_figures
-from epifill.report.figures.at_risk import at_risk_in_words, people_figures
 from epifill.report.parameters import number
 from epifill.report.sections import Section
 from epifill.report.views.base import Paragraph, ResultView, Table
 from epifill.report.wording import amount, share, span
 from epifill.studies.base_specs import EpidemicJob
+from epifill.studies.policy_outcomes import BASELINE
 from epifill.studies.results import EpidemicResult
 
 R = TypeVar("R", bound=EpidemicResult)
@@ -63,8 +64,14 @@ class EpidemicView(ResultView[R, S]):
 
     def in_figures(self) -> Iterator[str]:
         """The headline's number with its interval, and how large the outbreaks are."""
-        if len(self.sweep.points) > 1:
-            return
+        epidemic = self.spec.epidemic
+        is_one_case = epidemic.cases_at_start == 1 and not epidemic.introductions_every
+        if len(self.sweep.points) == 1:
+            yield from self._at_its_one_point()
+        if is_one_case and self.main_measure == P_LARGE:
+            yield "An introduction is one infected person coming in."
+
+    def _at_its_one_point(self) -> Iterator[str]:
         (point,), measure = self.sweep.points, self.main_measure
         outcome, intervals = point.outcomes[self.sweep.main], point.intervals.get(self.sweep.main)
         value = share(measure.of(outcome))
@@ -201,12 +208,13 @@ class EpidemicView(ResultView[R, S]):
         point = sweep.points[sweep.middle]
         if isinstance(outcome := point.outcomes[sweep.main], Outcome):
             if outcome.curve and outcome.p_large == 0:
-                yield Paragraph(f"No curve is drawn, since no outbreak took off.{self._at_middle}")
+                yield Paragraph(f"No curve is drawn, since no outbreak took off.{self.at_middle}")
             if said := " ".join(at_risk_in_words(outcome, point.measured)):
-                yield Paragraph(said + self._at_middle, section=Section.AT_RISK)
+                lead = "In the baseline." * (sweep.main == BASELINE)
+                yield Paragraph(said + self.at_middle, lead, Section.AT_RISK)
 
     @property
-    def _at_middle(self) -> str:
+    def at_middle(self) -> str:
         return f" At {self.sweep.setting_at(self.sweep.middle)}." * bool(self.sweep.swept)
 
     def own_figures(self) -> Iterator[Figure]:
@@ -218,7 +226,7 @@ class EpidemicView(ResultView[R, S]):
         if isinstance(outcome := point.outcomes[sweep.main], Outcome):
             figures += people_figures(outcome, point.measured)
         for figure in figures:
-            yield figure._replace(caption=figure.caption + self._at_middle)
+            yield figure._replace(caption=figure.caption + self.at_middle)
 
     def figures_at(self, k: int) -> Iterable[Figure]:
         outcomes = self.sweep.points[k].outcomes

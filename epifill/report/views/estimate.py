@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from epifill.epidemics.outcome_measures import P_LARGE
-from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.figures.at_risk import measured_in
+from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.sections import Section
-from epifill.studies.correction import Reconstruction
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
+from epifill.studies.correction import Reconstruction
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
 from epifill.studies.uncertainty.backtest import Backtest
 from epifill.surrogates.survey.methods import LOWER_BOUND
@@ -34,8 +34,10 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
 
     def lead(self) -> Iterator[str]:
         yield from self.in_figures()
-        what = "chance" if self.main_measure == P_LARGE else "share"
-        yield f"With nothing filled in, the data put the {what} at {self.span_of('observed')}."
+        if self.was_corrected:
+            what = "chance" if self.main_measure == P_LARGE else "share"
+            alike = " but the same R0" * (self.spec.epidemic.r0 is not None)
+            yield f"With nothing filled in{alike}, the {what} would be {self.span_of('observed')}."
 
     def table_notes(self) -> Iterator[str]:
         yield "Observed is on the data as they are, and corrected is with the gaps filled in."
@@ -51,14 +53,15 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
         yield from super().findings()
         if groups := self.result.points[0].reconstruction.outages:
             yield Paragraph(
-                f"While sensors were off there should have been about {sum(g.expected_contacts for g in groups):,.0f} "
-                f"contacts, and {sum(g.added_contacts for g in groups):,.0f} were added.",
+                "While sensors were off there should have been about "
+                f"{sum(g.expected_contacts for g in groups):,.0f} contacts, and "
+                f"{sum(g.added_contacts for g in groups):,.0f} were added.",
                 lead="Outages.",
                 section=Section.DATA,
             )
 
-    def reconstruction(self) -> Reconstruction:
-        return self.result.points[self.sweep.middle].reconstruction
+    def reconstructions(self) -> list[Reconstruction]:
+        return [point.reconstruction for point in self.result.points]
 
     def backtests(self) -> list[Backtest | None]:
         return [point.backtest for point in self.result.points]

@@ -10,13 +10,13 @@ from epifill.epidemics.outcome_measures import MEAN_SIZE, PREVALENCE, R0
 from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.figures.datasets import matrix_figure
-from epifill.studies.tables import Row
 from epifill.report.figures.outcomes import outcome_figures
 from epifill.report.figures.sweeps import Map, ShownPoint
 from epifill.report.views.epidemic import EpidemicView
 from epifill.report.wording import about, share
 from epifill.studies.jobs.experiment import ExperimentResult, ExperimentSpec
 from epifill.studies.jobs.experiment.result import ExperimentPoint
+from epifill.studies.tables import Row
 from epifill.studies.uncertainty.structure import Structure
 
 _MOST_MAPS = 4

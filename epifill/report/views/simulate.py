@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.figures.at_risk import measured_in
+from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.views.epidemic import EpidemicView
 from epifill.studies.jobs.simulate import SimulateResult, SimulateSpec
 
@@ -11,7 +11,13 @@ from epifill.studies.jobs.simulate import SimulateResult, SimulateSpec
 class View(EpidemicView[SimulateResult, SimulateSpec]):
     def shown_points(self) -> list[ShownPoint]:
         return [
-            ShownPoint(p.parameters, {"observed": p.outcome}, {}, p.between_days, measured=measured_in(p.outcome))
+            ShownPoint(
+                p.parameters,
+                {"observed": p.outcome},
+                {},
+                p.between_days,
+                measured=measured_in(p.outcome),
+            )
             for p in self.result.points
         ]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from epifill.base.errors import counted
-from epifill.report.figures.filled import Amount, filled_figures
 from epifill.report.charts import Figure
 from epifill.report.figures.datasets import factorisation_figures
+from epifill.report.figures.filled import Amount, filled_figures
 from epifill.report.views.base import ResultView, Table
 from epifill.studies.jobs.transform import Reconstruct, TransformResult, TransformSpec
 
