@@ -24,7 +24,12 @@ Format = Literal["svg", "png"]
 Draw = Callable[[Axes], object]
 
 # Okabe and Ito's palette.
-_COLOURS = {"observed": "#E69F00", "corrected": "#0072B2", "truth": "#000000"}
+_COLOURS = {
+    "observed": "#E69F00",
+    "corrected": "#0072B2",
+    "truth": "#000000",
+    "baseline": "#000000",
+}
 _OTHERS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#777777")
 _STYLE: Any = {
     "text.parse_math": False,  # users' text stays text
@@ -95,7 +100,8 @@ def look(name: str, place: int) -> dict[str, Any]:
 
 def looks(names: Sequence[str]) -> dict[str, dict[str, Any]]:
     free = [name for name in names if name not in _COLOURS]
-    return {name: look(name, free.index(name) if name in free else 0) for name in names}
+    solid = {"linestyle": "-"} if len(names) == 1 else {}
+    return {name: look(name, free.index(name) if name in free else 0) | solid for name in names}
 
 
 def label(text: str, width: int = 22) -> str:

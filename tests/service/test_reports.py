@@ -1,3 +1,4 @@
+import base64
 import json
 import re
 import subprocess
@@ -66,7 +67,12 @@ def test_each_kind_of_report_is_self_contained_and_serves_its_figures(api, sampl
     again = api.post("/v1/jobs?dry_run=true", json=request).json()["spec"]
     assert again == api.get(address).json()["spec"]
     listed = {figure["name"] for figure in api.get(f"{address}/figures").json()}
-    assert expected <= listed == set(re.findall(r'<figure id="([^"]*)', html))
+    shown = dict(re.findall(r'<figure id="([^"]*).*?utf-8;base64,([^"]*)', html, re.DOTALL))
+    assert expected <= listed >= set(shown)
+    assert expected - set(shown) <= {"backtest"}  # one that passed is told in a sentence
+    data = api.get(f"{address}/figures/{max(expected)}.csv").content
+    assert data == base64.b64decode(shown[max(expected)])
+    assert len(data.splitlines()) > 2
     assert api.get(f"{address}/figures/{min(expected)}.png").content.startswith(b"\x89PNG")
     assert (
         "<b>$\\x$&"

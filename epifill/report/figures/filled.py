@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
 
 from epifill.report import charts
 from epifill.report.charts import Figure
@@ -46,7 +47,8 @@ def _draw(axes: Axes, amounts: Sequence[Amount]) -> None:
         axes.text(0, place - 0.2, one.what, fontweight="bold")
         axes.text(0, place + 0.2, f"{_said(one.measured)} measured", va="top")
         axes.text(1, place + 0.2, f"{_said(one.filled_in)} filled in", va="top", ha="right")
-    axes.set(xlim=(0, 1), ylim=(max(len(amounts), 3) - 0.55, -0.45))
+    axes.set(xlim=(0, 1), ylim=(len(amounts) - 0.55, -0.45))
+    cast(Canvas, axes.figure).set_figheight(1.2 * len(amounts))
     axes.set_axis_off()
 
 

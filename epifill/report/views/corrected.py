@@ -78,9 +78,15 @@ class CorrectedView(EpidemicView[R, S]):
     def own_figures(self) -> Iterator[Figure]:
         """What was filled in comes next to the first picture of the answer."""
         figures = list(super().own_figures())
-        place = next((k + 1 for k, one in enumerate(figures) if one.is_telling), 0)
-        place += [one.name for one in figures[place : place + 1]] == ["tradeoff"]
-        yield from (*figures[:place], *self._filled_figures(), *figures[place:])
+        answers = (
+            k for k, one in enumerate(figures) if one.is_telling and one.section is Section.ANSWER
+        )
+        if (first := next(answers, None)) is None:
+            yield from figures
+            yield from (one._replace(section=Section.DATA) for one in self._filled_figures())
+        else:
+            place = first + 1 + (figures[first].name == "policies")  # its tradeoff stays beside it
+            yield from (*figures[:place], *self._filled_figures(), *figures[place:])
 
     def _filled_figures(self) -> Iterator[Figure]:
         added = self.reconstructions()[self.sweep.middle]

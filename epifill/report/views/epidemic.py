@@ -79,8 +79,11 @@ class EpidemicView(ResultView[R, S]):
         is_sure = measure.of(outcome) in (0, 1)  # of the runs, which does not make it certain
         if intervals and (ends := intervals.of(measure)):
             level = f"{intervals.level * 100:g}% interval"
+            what = "chance" if measure == P_LARGE else "share"
             yield (
-                f"The {level} is {span(ends)}." if is_sure else f"{text} ({level}: {span(ends)})."
+                f"The {level} for the {what} is {span(ends)}."
+                if is_sure
+                else f"{text} ({level}: {span(ends)})."
             )
         elif not is_sure:
             yield f"{text}."
@@ -202,7 +205,8 @@ class EpidemicView(ResultView[R, S]):
                 series = one.series.replace("outcome", "observed")
                 others = {n: value for n, value in one.parameters.items() if n in sweep.parameters}
                 yield Paragraph(
-                    f"{sweep.in_words({'beta': one.beta})}. Above it, the infection persists.",
+                    f"{sweep.in_words({'beta': one.beta})}. That is where the number infectious "
+                    "fluctuates most, so it is only as fine as the sweep.",
                     lead=f"Epidemic threshold, {series} ({sweep.in_words(others)}):",
                 )
         point = sweep.points[sweep.middle]

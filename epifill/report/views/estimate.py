@@ -11,7 +11,7 @@ from epifill.report.views.corrected import CorrectedView
 from epifill.studies.correction import Reconstruction
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
 from epifill.studies.uncertainty.backtest import Backtest
-from epifill.surrogates.survey.methods import LOWER_BOUND
+from epifill.surrogates.survey.methods import BOUND_IF_THE_DEFAULT_SUITS, LOWER_BOUND
 
 
 class View(CorrectedView[EstimateResult, EstimateSpec]):
@@ -30,6 +30,9 @@ class View(CorrectedView[EstimateResult, EstimateSpec]):
 
     def headline(self) -> str:
         bound = " That is a lower bound." * (LOWER_BOUND in self.result.warnings)
+        bound += " That may be a lower bound." * (
+            BOUND_IF_THE_DEFAULT_SUITS in self.result.warnings
+        )
         return self.risk("your {}people") + bound
 
     def lead(self) -> Iterator[str]:

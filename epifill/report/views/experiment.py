@@ -49,10 +49,10 @@ class View(EpidemicView[ExperimentResult, ExperimentSpec]):
                 f"off by about {raw} of the {people:,} people."
             )
         best = min(means, key=lambda name: means[name])
+        who = f"{best} comes closest to the truth: it" if len(means) > 1 else best
         return (
-            f"Of the methods, {best} comes closest to the truth: it is off by about "
-            f"{about(means[best] * people)} of the {people:,} people, against {raw} with nothing "
-            "filled in."
+            f"The method {who} is off by about {about(means[best] * people)} of the {people:,} "
+            f"people, against {raw} with nothing filled in."
         )
 
     def runs(self) -> str:
