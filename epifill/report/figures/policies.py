@@ -21,10 +21,7 @@ def policy_figures(policies: Mapping[str, PolicyOutcome]) -> Iterator[Figure]:
     baseline = policies[BASELINE]
     people, bars = baseline.corrected.people, " Bars are the intervals." * bool(baseline.intervals)
     ranked = sorted(policies, key=lambda name: (name != BASELINE, -policies[name].reduction))
-    cases = [
-        _in_all(name, one.corrected.mean_size, one.intervals and one.intervals.mean_size, people)
-        for name, one in ((name, policies[name]) for name in ranked)
-    ]
+    cases = [_cases(name, policies[name]) for name in ranked]
     cut = f" The best {_MOST_IN_THE_LEGEND - 1} are shown." * (len(cases) > _MOST_IN_THE_LEGEND)
     yield Figure(
         "policies",
@@ -42,6 +39,11 @@ def policy_figures(policies: Mapping[str, PolicyOutcome]) -> Iterator[Figure]:
         partial(_tradeoff_rows, policies),
         is_telling=any(one.days_at_home for one in policies.values()),
     )
+
+
+def _cases(name: str, policy: PolicyOutcome) -> Range:
+    ends = policy.intervals.mean_size if policy.intervals else None
+    return _in_all(name, policy.corrected.mean_size, ends, policy.corrected.people)
 
 
 def _in_all(name: str, value: float, ends: Ends | None, people: int) -> Range:
