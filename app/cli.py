@@ -3,6 +3,8 @@
 import atexit
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -49,13 +51,19 @@ def _options(
     ] = False,
 ) -> None:
     if context.invoked_subcommand not in ("serve", "worker", "demo"):
-        _collect_garbage_seldom()
+        context.with_resource(_garbage_collected_seldom())
 
 
-def _collect_garbage_seldom() -> None:
+@contextmanager
+def _garbage_collected_seldom() -> Iterator[None]:
     """Searching the libraries for garbage, as they load and at exit, is a fifth of a short run."""
+    usual = gc.get_threshold()
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from app.commands.drawing import Begin, drawing
 from app.commands.job_options import Delivery, Fields
 from app.commands.outputs import check_outputs, save_dataset, write_text
 from app.commands.progress import progress
@@ -31,7 +32,9 @@ def run_job(spec: Fields, upload: Fields, delivery: Delivery, out: Path | None =
         )
     check_outputs(upload, {"--report": delivery.report, "--csv": delivery.csv, "--out": out})
     if not delivery.server:
-        _run_here(_checked(spec), upload, delivery, out)
+        checked = _checked(spec)
+        with drawing(expected=bool(delivery.report)) as begin_report:
+            _run_here(checked, upload, delivery, out, begin_report)
         return
     if upload:
         _checked(spec)
@@ -53,7 +56,9 @@ def _checked(spec: Fields) -> "JobSpec":
         raise InputError(explain(errors)) from None
 
 
-def _run_here(spec: "JobSpec", upload: Fields, delivery: Delivery, out: Path | None) -> None:
+def _run_here(
+    spec: "JobSpec", upload: Fields, delivery: Delivery, out: Path | None, begin_report: Begin
+) -> None:
     from app.commands import local
     from epifill.files.stored_form import content_hash
     from epifill.files.summary import summary_of
@@ -70,11 +75,10 @@ def _run_here(spec: "JobSpec", upload: Fields, delivery: Delivery, out: Path | N
         )
         save_dataset(finished.dataset, out, notes=delivery.as_json)
     background = local.background_of(finished, reading, upload, delivery.name)
+    html = begin_report(result, background)
     _hand_over(result, delivery, [*reading.warnings, *slips], background)
     if delivery.report:
-        from epifill.report.page import report_html
-
-        write_text(delivery.report, report_html(result, background), "The report")
+        write_text(delivery.report, html(), "The report")
 
 
 def _run_on(server: str, spec: Fields, upload: Fields, delivery: Delivery) -> None:
