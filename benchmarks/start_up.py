@@ -1,7 +1,9 @@
 """A whole `epifill estimate --report` on InVS13, warm and with an empty cache, against 0.1.0."""
 
+import compileall
 import os
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -22,6 +24,14 @@ ROUNDS = {"Empty": 2, "Filled": 7}
 class Seconds(NamedTuple):
     wall: float
     processor: float
+
+
+def installed(checkout: Path, folder: Path) -> Path:
+    """A copy of its packages with their bytecode, as pip leaves them."""
+    for package in ("app", "worker", "epifill"):
+        shutil.copytree(checkout / package, folder / package)
+    compileall.compile_dir(folder, quiet=1, force=True)
+    return folder
 
 
 def time_command(checkout: Path, data: Path, cache: Path) -> Seconds:
@@ -59,9 +69,12 @@ def main() -> None:
     options = parser(__doc__, gillespie=False)
     options.add_argument("--release", type=Path, required=True, help="a checkout of 0.1.0")
     arguments = options.parse_args()
-    checkouts = arguments.release.resolve(), Path(__file__).resolve().parents[1]
     data, rows = arguments.data.resolve() / "InVS13", []
     with tempfile.TemporaryDirectory() as scratch:
+        checkouts = [
+            installed(arguments.release, Path(scratch, "release")),
+            installed(Path(__file__).resolve().parents[1], Path(scratch, "now")),
+        ]
         for state, count in ROUNDS.items():
             rounds = []
             for _ in range(count):

@@ -6,6 +6,7 @@ import numba
 import epifill
 from app.commands.progress import progress
 from epifill.base.compiled import inlined
+from epifill.base.machine import usable_cores
 
 COUNT_COMPILATIONS = """
 import epifill
@@ -44,11 +45,17 @@ def test_a_local_estimate_loads_no_library_that_it_does_not_need(tmp_path):
     files = epifill.synthetic_school(2, 12, 1).write(tmp_path / "school.csv")
     flags = ["--population", "30", "--beta", "1e-3", "--mu", "1e-5", "--runs", "20"]
     command = [sys.executable, "-c", LIST_IMPORTS, "estimate", files["contacts"], *flags]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    report = tmp_path / "report.html"
+    done = subprocess.run(
+        [*command, "--report", report], capture_output=True, text=True, check=True
+    )
     loaded = set(done.stdout.splitlines()[-1].split())
     assert "epifill.studies.uncertainty.backtest" in loaded
     slow = {"scipy.stats", "scipy.optimize", "scipy.sparse", "fastapi", "sqlalchemy", "httpx"}
     assert loaded & slow == set()
+    assert "</html>" in report.read_text()
+    is_drawn_elsewhere = sys.platform == "linux" and usable_cores() > 1
+    assert ("epifill.report.page" not in loaded) == is_drawn_elsewhere
 
 
 def test_a_step_is_compiled_once_for_all_constants_and_the_user_is_told(capsys):
