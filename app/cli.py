@@ -1,15 +1,12 @@
 """The `epifill` command."""
 
-import atexit
-import gc
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 from app.commands import datasets, jobs, keys, running, stored_jobs
+from app.commands.garbage import collected_seldom
 from app.commands.terminal import spell_out_what_cannot_be_encoded
 from epifill.base.errors import EpifillError, InputError, ServiceError, printable
 from epifill.base.version import VERSION
@@ -51,19 +48,7 @@ def _options(
     ] = False,
 ) -> None:
     if context.invoked_subcommand not in ("serve", "worker", "demo"):
-        context.with_resource(_garbage_collected_seldom())
-
-
-@contextmanager
-def _garbage_collected_seldom() -> Iterator[None]:
-    """Searching the libraries for garbage, as they load and at exit, is a fifth of a short run."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
+        context.with_resource(collected_seldom())
 
 
 def main() -> None:

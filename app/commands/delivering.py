@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.commands.drawing import Begin, drawing
+from app.commands.garbage import collected_as_usual
 from app.commands.job_options import Delivery, Fields
 from app.commands.outputs import check_outputs, save_dataset, write_text
 from app.commands.progress import progress
@@ -66,7 +67,7 @@ def _run_here(
     reading = local.read_files(upload)
     _say_what_was_read(summary_of(reading.data), reading.warnings)
     _echo(spec, slips := local.unit_slips(spec, reading.data))
-    with progress(_doing(spec.kind), here=True) as show:
+    with progress(_doing(spec.kind), here=True) as show, collected_as_usual():
         finished = local.run(spec, reading.data, show)
     result = finished.result
     if finished.dataset is not None:
