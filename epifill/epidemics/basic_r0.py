@@ -96,8 +96,14 @@ class Exposures:
         low = high = wanted / (self._weights * self._exposures).sum() / 2
         while self.r0(high := min(4 * high, self._largest_beta)) < wanted:
             low = high
+        # scipy leaves the function in a cycle of garbage, so it must not hold these large arrays.
         beta = optimize.brentq(
-            lambda beta: self.r0(beta) - wanted, low, high, xtol=1e-9 * low, rtol=1e-7
+            lambda beta, held: held.r0(beta) - wanted,
+            low,
+            high,
+            args=(self,),
+            xtol=1e-9 * low,
+            rtol=1e-7,
         )
         return Fit(beta, wanted, math.log(wanted / self.r0(0.99 * beta)) / -math.log(0.99))
 
