@@ -17,7 +17,7 @@ from benchmarks.validation.pages import put_table
 
 # No disease by name, which 0.1.0 lacks.
 FLAGS = ("--population", "146", "--beta", "4e-4", "--mu", "4e-7", "--seed", "1")
-ROUNDS = {"Empty": 2, "Filled": 7}
+ROUNDS = {"Empty": 2, "Filled": 5}
 """By the state of the cache of kernels. The last round with an empty one fills it."""
 
 
