@@ -1,18 +1,15 @@
 """The few kinds of plot, in colours and line styles that colour-blind readers can tell apart."""
 
+from __future__ import annotations
+
 import io
 import textwrap
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure as Canvas
-from matplotlib.layout_engine import TightLayoutEngine
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from epifill.epidemics.outcome_measures import Ends
 from epifill.report.parameters import number
@@ -20,8 +17,11 @@ from epifill.report.sections import Section
 from epifill.report.wording import about, share
 from epifill.studies.tables import Row, csv_of
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 Format = Literal["svg", "png"]
-Draw = Callable[[Axes], object]
+Draw = Callable[["Axes"], object]
 
 # Okabe and Ito's palette.
 _COLOURS = {
@@ -79,6 +79,11 @@ def _short(cell: object) -> object:
 
 
 def rendered(draw: Draw, form: Format) -> bytes:
+    # Not at the top, so that a result in words alone does not wait for matplotlib.
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure as Canvas
+    from matplotlib.layout_engine import TightLayoutEngine
+
     image = io.BytesIO()
     with _STYLE_IS_GLOBAL, rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         figure = Canvas(figsize=(5.2, 3.6))
@@ -157,7 +162,7 @@ def lines(
     elif 0 < 20 * across[0] < across[-1]:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(lambda value, _: number(value))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.xaxis.set_minor_formatter("")
     else:
         axes.xaxis.set_major_formatter(lambda value, _: number(value))
         axes.locator_params(axis="x", nbins=6)
@@ -234,4 +239,4 @@ def heat_map(
             ha="right" if turn or axis is axes.yaxis else "center",
             fontsize=9 if len(names) <= 15 else 7,
         )
-    axes.figure.colorbar(image, label=meaning, format=FuncFormatter(_percent))
+    axes.figure.colorbar(image, label=meaning).ax.yaxis.set_major_formatter(_percent)

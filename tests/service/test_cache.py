@@ -55,7 +55,7 @@ def test_a_local_estimate_loads_no_library_that_it_does_not_need(tmp_path):
     assert loaded & slow == set()
     assert "</html>" in report.read_text()
     is_drawn_elsewhere = sys.platform == "linux" and usable_cores() > 1
-    assert ("epifill.report.page" not in loaded) == is_drawn_elsewhere
+    assert ("matplotlib" not in loaded) == is_drawn_elsewhere
 
 
 def test_a_step_is_compiled_once_for_all_constants_and_the_user_is_told(capsys):

@@ -1,10 +1,11 @@
 """Who is most likely to be infected: groups, and people."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from epifill.base.errors import listed
 from epifill.epidemics.outcome import AnyOutcome, Outcome
@@ -13,6 +14,9 @@ from epifill.report.charts import Figure
 from epifill.report.sections import Section
 from epifill.report.wording import share, span
 from epifill.studies.tables import Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_BARS, _MOST_NAMED = 15, 3
 _LEAST_GAP = 0.01

@@ -1,10 +1,12 @@
 """Cases over time, in the outbreaks that take off."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from epifill.base.errors import counted, listed
 from epifill.epidemics.breakdown import Curve
@@ -13,6 +15,9 @@ from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.parameters import time_unit
 from epifill.studies.tables import Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _TITLES = {"infectious": "Infectious at one time", "cumulative": "Infected so far"}
 

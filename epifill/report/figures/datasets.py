@@ -1,11 +1,13 @@
 """Figures of a dataset: who meets whom, and the components of a factorisation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from epifill.base.units import HOUR
 from epifill.contacts.statistics import ContactMatrices
@@ -14,6 +16,9 @@ from epifill.report.charts import Figure
 from epifill.report.sections import Section
 from epifill.studies.tables import Row
 from epifill.surrogates.outages.components import Factorisation
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Grid = Sequence[Sequence[float | None]]
 

@@ -1,15 +1,18 @@
 """What was measured, and what was filled in."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, cast
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure as Canvas
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.wording import about
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
 
 _LEAST_SHARE = 1e-6  # less is the rounding of a sum
 
@@ -48,7 +51,7 @@ def _draw(axes: Axes, amounts: Sequence[Amount]) -> None:
         axes.text(0, place + 0.2, f"{_said(one.measured)} measured", va="top")
         axes.text(1, place + 0.2, f"{_said(one.filled_in)} filled in", va="top", ha="right")
     axes.set(xlim=(0, 1), ylim=(len(amounts) - 0.55, -0.45))
-    cast(Canvas, axes.figure).set_figheight(1.2 * len(amounts))
+    cast("Canvas", axes.figure).set_figheight(1.2 * len(amounts))
     axes.set_axis_off()
 
 

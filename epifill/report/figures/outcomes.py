@@ -1,10 +1,12 @@
 """Figures of the outcomes at one setting: how large the outbreaks get, or how many are ill."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from epifill.base.arrays import Floats
 from epifill.epidemics.endemic import Endemic
@@ -16,6 +18,9 @@ from epifill.report.figures.curves import curve_figures
 from epifill.report.headlines import most_in_a_small_outbreak
 from epifill.report.wording import share
 from epifill.studies.tables import Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _A_HANDFUL, _NEARLY_ALL = 10, 0.97
 

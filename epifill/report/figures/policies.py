@@ -1,16 +1,21 @@
 """The cases under each policy, and those averted against the days at home."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from epifill.epidemics.outcome_measures import AVERTED, DAYS_AT_HOME, Ends
 from epifill.report import charts
 from epifill.report.charts import Figure, Range
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome
 from epifill.studies.tables import Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MARKERS = "osD^vP*X"
 _MOST_IN_THE_LEGEND = 12

@@ -1,12 +1,13 @@
 """Figures across a sweep: lines along one parameter, and maps over two."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from epifill.epidemics.outcome import AnyOutcome
 from epifill.epidemics.outcome_measures import PREVALENCE, Intervals, OutcomeMeasure
@@ -17,6 +18,9 @@ from epifill.report.parameters import Parameter, number, parameters_of
 from epifill.report.wording import share
 from epifill.studies.tables import Row
 from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LEAST_GAP = 0.005
 _MOST_WRITTEN = 5  # on each side of a map whose cells show their numbers

@@ -1,10 +1,11 @@
 """The report of an experiment. Figures of one loss show the last."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from epifill.epidemics.outcome_measures import MEAN_SIZE, PREVALENCE, R0
 from epifill.report import charts
@@ -18,6 +19,9 @@ from epifill.studies.jobs.experiment import ExperimentResult, ExperimentSpec
 from epifill.studies.jobs.experiment.result import ExperimentPoint
 from epifill.studies.tables import Row
 from epifill.studies.uncertainty.structure import Structure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_MAPS = 4
 
