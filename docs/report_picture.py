@@ -5,6 +5,7 @@ It needs chromium and chromedriver.
 
 import base64
 import io
+import os
 import shutil
 import sys
 import tempfile
@@ -23,8 +24,10 @@ _BOTTOM = "return document.querySelector('#filled').getBoundingClientRect().bott
 def top_of(report: Path) -> Image.Image:
     """From the headline down to the first row of figures."""
     options = webdriver.ChromeOptions()
-    for flag in ("--headless=new", "--no-sandbox", "--hide-scrollbars", "--disable-lcd-text"):
+    for flag in ("--headless=new", "--hide-scrollbars", "--disable-lcd-text"):
         options.add_argument(flag)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium will not start as root otherwise
+        options.add_argument("--no-sandbox")
     options.add_argument(f"--window-size={_WIDTH},1400")
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as page:
         page.get(report.as_uri())

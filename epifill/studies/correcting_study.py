@@ -15,7 +15,8 @@ from epifill.contacts.population import Population, with_population
 from epifill.epidemics.checks import check
 from epifill.epidemics.outcome import outcome_of
 from epifill.epidemics.spec import Point
-from epifill.studies.correction import CorrectingJob, Correction, EstimatePoint
+from epifill.studies.correction import CorrectingJob, Correction
+from epifill.studies.estimate_point import EstimatePoint
 from epifill.studies.planning.footprint import Content, content_of
 from epifill.studies.planning.series import Collected, Series
 from epifill.studies.planning.series_study import SeriesStudy

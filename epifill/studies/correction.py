@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from epifill.base.arrays import Floats, Ints, Tree
 from epifill.base.seeds import Seed
@@ -22,18 +22,19 @@ from epifill.epidemics.policy_runs import folds_of
 from epifill.epidemics.spec import Point, changed
 from epifill.studies.base_specs import EpidemicJob, Level
 from epifill.studies.crowding import crowding_warnings
-from epifill.studies.outage_account import GroupFilling, OutageAccount
+from epifill.studies.estimate_point import EstimatePoint, Reconstruction
+from epifill.studies.outage_account import OutageAccount
 from epifill.studies.planning.building_time import seconds_to_fill
 from epifill.studies.planning.series import Collected, Draw, Series
 from epifill.studies.planning.shape import Shape
 from epifill.studies.planning.surrogate_draws import draw_surrogate
 from epifill.studies.uncertainty import intervals, sampling
-from epifill.studies.uncertainty.backtest import Backtest, Backtesting
+from epifill.studies.uncertainty.backtest import Backtesting
 from epifill.studies.uncertainty.gaps.base import Filling
 from epifill.studies.uncertainty.gaps.choice import gap_error
 from epifill.studies.uncertainty.paired import Evidence
 from epifill.studies.uncertainty.scatter import add_scatter
-from epifill.studies.uncertainty.what_ifs import ActivitySweep, AtActivity, BetweenDays, DaySweep
+from epifill.studies.uncertainty.what_ifs import ActivitySweep, DaySweep
 from epifill.surrogates.auto import Auto
 from epifill.surrogates.base import Aids, Builder
 from epifill.surrogates.missing_activity import NOBODY_TO_SCALE, activity_of, with_activity
@@ -60,37 +61,6 @@ class CorrectingJob(EpidemicJob):
     sensitivity: bool = Field(
         True, description="Also vary the activity of the missing, and the recorded day."
     )
-
-
-class Reconstruction(BaseModel):
-    """How much the surrogates added."""
-
-    added_people: int
-    added_links: float = Field(description="Mean over the surrogates.")
-    added_contact_seconds: float = Field(description="Mean over the surrogates.")
-    implied_contact_seconds: float | None = Field(description="If only people are missing.")
-    outages: list[GroupFilling] | None = Field(
-        default=None, description="For each group with outages: contacts added and expected."
-    )
-    observed_links: int | None = Field(default=None, description="What the links were added to.")
-    observed_contact_seconds: float | None = Field(
-        default=None, description="What the contact time was added to."
-    )
-
-
-class EstimatePoint(BaseModel):
-    """The risk at one setting of a sweep."""
-
-    parameters: dict[str, float] = Field(description="The values of this setting.")
-    observed: AnyOutcome = Field(description="On the data as they are.")
-    corrected: AnyOutcome = Field(description="With the gaps filled in.")
-    intervals: Intervals | None = Field(description="For the corrected values.")
-    backtest: Backtest | None = Field(description="The method, tried where the answer is known.")
-    reconstruction: Reconstruction = Field(description="How much was filled in.")
-    sensitivity: list[AtActivity] | None = Field(
-        default=None, description="If the missing had 0.7 and 1.4 times the contact time."
-    )
-    between_days: BetweenDays | None = Field(default=None, description="On a calendar.")
 
 
 class Correction:

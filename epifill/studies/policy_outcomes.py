@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from epifill.base.arrays import Floats
 from epifill.epidemics.outcome import Outcome
 from epifill.epidemics.outcome_measures import AVERTED, COSTS, REDUCTION, PolicyIntervals
-from epifill.studies.correction import EstimatePoint
+from epifill.studies.estimate_point import EstimatePoint
 from epifill.studies.tables import LabelledOutcome, Row, interval_cells
 from epifill.studies.uncertainty import paired
 from epifill.studies.uncertainty.intervals import noise_intervals

@@ -73,6 +73,8 @@ class Auto(Method):
                 Transplant(),
                 "Sensors were off, and for that transplant measures better than ntf.",
             )
+        if not len(data.roster.missing):
+            return Transplant(), "Nobody is missing, so transplant had nothing to add."
         return Transplant(), (
             "People are missing from a temporal record. For that gap transplant has measured "
             "best, and it copes with any groups."

@@ -15,7 +15,7 @@ from epifill.report.sections import Section
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
 from epifill.report.wording import about, amount, out_of, share
-from epifill.studies.correction import Reconstruction
+from epifill.studies.estimate_point import Reconstruction
 from epifill.studies.jobs.compare import ComparePoint, CompareResult, CompareSpec
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome
 from epifill.studies.uncertainty.backtest import Backtest

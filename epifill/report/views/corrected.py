@@ -14,7 +14,8 @@ from epifill.report.views.base import Paragraph
 from epifill.report.views.epidemic import EpidemicView
 from epifill.report.wording import share
 from epifill.studies.correcting_study import CorrectedResult
-from epifill.studies.correction import CorrectingJob, Reconstruction
+from epifill.studies.correction import CorrectingJob
+from epifill.studies.estimate_point import Reconstruction
 from epifill.studies.uncertainty.backtest import Backtest
 from epifill.surrogates.registry import METHODS
 

@@ -8,7 +8,7 @@ from epifill.report.figures.sweeps import ShownPoint
 from epifill.report.sections import Section
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
-from epifill.studies.correction import Reconstruction
+from epifill.studies.estimate_point import Reconstruction
 from epifill.studies.jobs.estimate import EstimateResult, EstimateSpec
 from epifill.studies.uncertainty.backtest import Backtest
 from epifill.surrogates.survey.methods import BOUND_IF_THE_DEFAULT_SUITS, LOWER_BOUND

@@ -21,7 +21,8 @@ from epifill.epidemics.schedule import can_have_days
 from epifill.epidemics.spec import MOST_POINTS, Epidemic, Point
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC
 from epifill.studies.correcting_study import CorrectedResult, CorrectingStudy
-from epifill.studies.correction import CorrectingJob, Reconstruction
+from epifill.studies.correction import CorrectingJob
+from epifill.studies.estimate_point import Reconstruction
 from epifill.studies.planning.footprint import Content
 from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.size import JobSize

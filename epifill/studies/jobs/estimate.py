@@ -11,7 +11,8 @@ from epifill.contacts.population import Population
 from epifill.epidemics.spec import Epidemic
 from epifill.studies.base_specs import EXAMPLE_EPIDEMIC
 from epifill.studies.correcting_study import CorrectedResult, CorrectingStudy
-from epifill.studies.correction import CorrectingJob, EstimatePoint
+from epifill.studies.correction import CorrectingJob
+from epifill.studies.estimate_point import EstimatePoint
 from epifill.studies.planning.in_process import run_here, verb
 from epifill.studies.planning.study import Finished
 from epifill.studies.tables import LabelledOutcome, interval_cells
