@@ -45,7 +45,7 @@ function columnsOf(part, { header, columns }, notes, onChange) {
     {},
     menus[k],
     names.length ? element("b", {}, names[k] ?? "") : "",
-    ...cells.slice(first, first + 3).map((cell) => element("span", {}, cell)),
+    ...cells.slice(first, first + 3).map((cell) => element("span", { title: cell }, cell)),
   )));
   grid.addEventListener("change", () => {
     stated.set(part, menus.map((one) => one.value));

@@ -37,6 +37,7 @@ export function showingErrors(id, action) {
       await action();
     } catch (error) {
       showProblem(id, error);
+      if (event) byId(id).scrollIntoView({ block: "nearest" });
     }
   };
 }

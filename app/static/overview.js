@@ -54,6 +54,9 @@ function daysLeftOut(read) {
 
 export function describe(read) {
   const warnings = read.warnings.map((text) => element("p", { className: "warning" }, ...withCode(text)));
+  if (read.warnings.some((text) => text.includes("`"))) {
+    warnings.push(element("small", {}, "Such settings go under “Outages and reading options”, below."));
+  }
   const overTime = read.overview.activity
     ? [element("h3", {}, "Contacts over time"), activityFigure(read), daysLeftOut(read), outageList(read)]
     : [];

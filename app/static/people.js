@@ -1,7 +1,7 @@
 // The part of the form that depends on the data: how many people, their groups, and the open days.
 import { byId, element, table, tick } from "./dom.js";
 import { groupsOf } from "./overview.js";
-import { count, groupName, WEEK } from "./words.js";
+import { count, WEEK } from "./words.js";
 
 const MOST_GROUPS = 200;
 let read = null;
@@ -16,7 +16,7 @@ function showGroups() {
   const every = groupsOf(read).filter(([name]) => name);
   groups = (every.length > MOST_GROUPS ? [] : every).map(([name, observed, all]) => {
     const number = (what, more) => element("input", { type: "number", ariaLabel: `${name}: ${what}`, ...more });
-    const ages = [...byId("age").options].map(({ text, value }) => new Option(value ? text : "As most", value));
+    const ages = [...byId("age").options].map(({ text, value }) => new Option(value ? text : "Same", value));
     return {
       name,
       size: number("people in all", { min: observed, placeholder: all }),
@@ -24,7 +24,7 @@ function showGroups() {
       age: element("select", { ariaLabel: `${name}: age` }, ...ages),
     };
   });
-  const rows = groups.map(({ name, size, immune, age }) => [groupName(name), size, immune, age]);
+  const rows = groups.map(({ name, size, immune, age }) => [name, size, immune, age]);
   byId("by-group").querySelector(".table").replaceChildren(table(["Group", "People in all", "Immune (%)", "Age"], rows));
   byId("by-group").hidden = !groups.length;
 }
@@ -46,12 +46,14 @@ export function fitPeopleTo(latest) {
 }
 
 export function refreshPeople(ageMatters) {
-  const total = byId("population"), ungrouped = read.groups[""] ?? 0;
-  total.readOnly = sizesAreGiven();
-  if (total.readOnly) total.value = sum(groups.map(sizeOf)) + ungrouped;
-  byId("population-hint").textContent = total.readOnly
-    ? "The sum of the groups below."
-    : `The ${count(read.people)} observed, and everyone who was not.`;
+  const total = byId("population"), inGroups = sum(groups.map(sizeOf)) + (read.groups[""] ?? 0);
+  const disagree = sizesAreGiven() && inGroups !== total.valueAsNumber;
+  total.setCustomValidity(disagree ? `The groups add up to ${count(inGroups)}. Make the two agree.` : "");
+  byId("population-hint").textContent = `The ${count(read.people)} observed, and everyone who was not.`;
+  const ungrouped = read.groups[""] ? `, with the ${count(read.groups[""])} observed who have none` : "";
+  byId("group-sum").textContent = sizesAreGiven()
+    ? `The groups add up to ${count(inGroups)}${ungrouped}.`
+    : "With no sizes here, people who are not listed are shared out as the observed are.";
   for (const { immune } of groups) immune.placeholder = byId("immune").value;
   for (const row of byId("by-group").querySelectorAll("tr")) row.lastChild.hidden = !ageMatters;
   const noDay = read.overview.days.length && !dayBoxes().some((box) => box.checked);

@@ -48,6 +48,7 @@ function spec() {
     ...(policies && { policies, baseline: share ? [{ op: "isolate", share }] : [] }),
     ...(!checks && { intervals: false, backtest: false, sensitivity: false }),
     runs: number("runs"),
+    surrogates: number("surrogates"),
     seed: number("seed"),
   };
 }
@@ -68,14 +69,15 @@ function refresh() {
   byId("r0").setCustomValidity(r0Complaint());
   refreshPeople(ageMatters);
   allowPolicies({ groups: Object.keys(read.groups).length > 0, cases: disease && number("stay-home") !== 0 });
-  byId("echo").textContent = firstInvalid() ? `Still needed: “${labelOf(firstInvalid())}”` : questionOf(spec());
+  byId("echo").textContent = firstInvalid() ? complaintOf(firstInvalid()) : questionOf(spec());
   byId("start").ariaDisabled = isSending;
   byId("start").textContent = isSending ? "Sending…" : chosenPolicies() ? "Compare the policies" : "Estimate the risk";
 }
 
-function labelOf(field) {
+function complaintOf(field) {
   const label = field.closest("fieldset")?.firstElementChild ?? field.closest("label");
-  return field.ariaLabel ?? label.firstChild.textContent.trim();
+  const name = `“${field.ariaLabel ?? label.firstChild.textContent.trim()}”`;
+  return field.validity.valueMissing ? `Still needed: ${name}` : `${name}: ${field.validationMessage}`;
 }
 
 function isComplete() {

@@ -100,6 +100,7 @@ def test_a_school_compares_policies_by_keyboard_and_the_report_survives_a_reload
         ("[value='close the group of a case']", Keys.SPACE),
         ("#advanced summary", Keys.ENTER),
         ("#runs", "100"),
+        ("#surrogates", "2"),
         ("#seed", "1"),
         ("#checks", Keys.SPACE),
         ("#name", "Flu this winter" + Keys.ENTER),
@@ -153,6 +154,7 @@ def test_with_a_key_columns_are_corrected_and_names_stay_text(browser, api, samp
     assert by_id(browser, "population").get_attribute("value") == "80"
     browser.find_element(By.CSS_SELECTOR, "#advanced summary").click()
     by_id(browser, "checks").click()
+    by_id(browser, "surrogates").send_keys("2")
     by_id(browser, "runs").send_keys("100\n")
 
     assert HOSTILE in in_the_report(browser, "report.body.textContent")
