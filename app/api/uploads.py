@@ -1,5 +1,6 @@
 """Reading an upload, to show it or to store it."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -18,6 +19,8 @@ from epifill.files.stored_form import content_hash
 from epifill.store import datasets
 from epifill.store.rows import NotFound
 from worker.service import Service
+
+_FILE_NAME = re.compile(r'^"[^"]*", |"[^"]*", (?=line |row )')  # as a warning cites it
 
 
 class Upload(ReadOptions):
@@ -67,12 +70,16 @@ def _already_stored(reading: Reading, service: Service, owner: str) -> Dataset |
     with service.database.reading() as connection:
         rows = datasets.with_hash(connection, content_hash(reading.data), owner)
     for stored in map(Dataset.of, rows):
-        if stored.warnings == reading.warnings and not stored.origin:
+        if _nameless(stored.warnings) == _nameless(reading.warnings) and not stored.origin:
             with suppress(NotFound):
                 surrogates = service.datasets.load(stored.id, owner).roster.surrogates
                 if np.array_equal(surrogates, reading.data.roster.surrogates):
                     return stored
     return None
+
+
+def _nameless(warnings: list[str]) -> list[str]:
+    return [_FILE_NAME.sub("", text) for text in warnings]
 
 
 def _read(upload: Upload, service: Service, samples: dict[str, Sample] | None = None) -> Reading:

@@ -27,6 +27,11 @@ export function forgetColumns(part) {
   shownCells = {};
 }
 
+// Columns that are typed among the options take over from earlier choices in the menus.
+export function yieldColumnsTo(names) {
+  for (const [part, { option }] of Object.entries(PARTS)) if (names.includes(option)) stated.delete(part);
+}
+
 function menu(part, column, role, name) {
   const roles = { [role]: role.startsWith("keep") ? "Filter" : role, ...PARTS[part].roles };
   const order = new Set([...Object.keys(PARTS[part].roles), role]);

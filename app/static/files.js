@@ -1,6 +1,6 @@
 // The chosen files and reading options: previewing them, and storing them once.
 import { ask, askJson } from "./api.js";
-import { forgetColumns, showColumns, statedColumns } from "./columns.js";
+import { forgetColumns, showColumns, statedColumns, yieldColumnsTo } from "./columns.js";
 import { byId, element, showProblem } from "./dom.js";
 import { describe } from "./overview.js";
 
@@ -10,12 +10,13 @@ let latest = 0;
 let onRead;
 export let reading = Promise.resolve(); // settles when the latest preview is shown
 
+const typedOptions = () => byId("options").value.split("\n").map((line) => line.split(/=(.*)/));
+
 function upload() {
   const body = new FormData();
   for (const part of PARTS) for (const file of byId(part).files) body.append(part, file);
-  const typed = byId("options").value.split("\n").map((line) => line.split(/=(.*)/));
   const named = OPTIONS.map((name) => [name, byId(name).value]).filter(([, value]) => value.trim());
-  for (const [name, value = ""] of [...typed, ...named, ...statedColumns()]) {
+  for (const [name, value = ""] of [...typedOptions(), ...named, ...statedColumns()]) {
     if (name.trim()) body.set(name.trim(), value.trim());
   }
   return { method: "POST", body };
@@ -88,5 +89,6 @@ function watchPart(part) {
 export function watchFiles(listener) {
   onRead = listener;
   PARTS.forEach(watchPart);
+  byId("options").addEventListener("change", () => yieldColumnsTo(typedOptions().map(([name]) => name.trim())));
   for (const id of [...OPTIONS, "options"]) byId(id).addEventListener("change", readAgain);
 }

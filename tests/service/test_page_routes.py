@@ -25,6 +25,8 @@ def test_the_same_data_are_stored_once_however_they_are_written(api_on_each_data
         sent(ROWS, people=people.format(1)),
     ]
     assert [status for status, _ in different] == [201] * 5
+    people = "id group\na x\nb x\nc x\n- x\n"  # its warning names the file
+    assert [sent(ROWS, people=(name, people))[0] for name in ("old", "new")] == [201, 200]
     assert api_on_each_database.upload(files={"contacts": ROWS})["id"] != first
 
 
