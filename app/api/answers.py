@@ -11,11 +11,12 @@ router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
 class Answer(BaseModel):
     headline: str = Field(description="As at the top of the report.")
+    alarm: str = Field(description="A grave reason not to trust it; usually empty.")
     warnings: int = Field(description="How many the result has.")
 
 
 @router.get("/answer")
 def get_answer(finished: Finished) -> Answer:
     """The report's headline, without the wait for its figures."""
-    result = finished.result
-    return Answer(headline=view_of(result).headline(), warnings=len(result.warnings))
+    view, warnings = view_of(finished.result), finished.result.warnings
+    return Answer(headline=view.headline(), alarm=view.alarm(), warnings=len(warnings))

@@ -5,8 +5,8 @@ const PARTS = {
   contacts: {
     option: "columns",
     roles: {
-      _: "Not used", t: "Time", i: "Person", j: "Other person", group_i: "Group", group_j: "Other's group",
-      start: "Start", end: "End", duration: "Duration", state: "Up or down", w: "Weight", date: "Date",
+      _: "Not used", t: "Time (t)", i: "Person (i)", j: "Person (j)", group_i: "Group of i", group_j: "Group of j",
+      start: "Start", end: "End", duration: "Duration", state: "Up or down", w: "Weight (w)", date: "Date",
       day: "Day", year: "Year", month: "Month", hour: "Hour", minute: "Minute", second: "Second",
     },
   },

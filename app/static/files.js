@@ -37,7 +37,8 @@ async function preview() {
   showProblem("reading-error", refusal);
   byId("preview").replaceChildren(...(read ? describe(read) : []));
   showColumns((read ?? refusal)?.cells ?? {}, read?.read_as, readAgain);
-  if (refusal?.status === 422 && /`(?!(people_)?columns`)/.test(refusal.message)) byId("more").open = true;
+  const namedOptions = refusal?.message.match(/`[^`]+`/g) ?? [];
+  if (namedOptions.some((name) => !name.includes("columns"))) byId("more").open = true;
   onRead(read);
 }
 

@@ -29,8 +29,9 @@ async function answerOf(job) {
   if (job.status === "queued") return ["Waiting for its turn."];
   if (job.status === "running") return [`Running: ${Math.floor(job.progress * 100)}% done.`];
   if (job.status !== "succeeded") return [job.error ? `No answer. ${job.error}` : "Cancelled."];
-  const { headline, warnings } = await remembered(answers, job.id, () => askJson(`jobs/${job.id}/answer`));
-  return [element("b", {}, headline), warnings ? ` The report has ${counted(warnings, "warning")}.` : ""];
+  const { headline, alarm, warnings } = await remembered(answers, job.id, () => askJson(`jobs/${job.id}/answer`));
+  const doubts = warnings ? `The report has ${counted(warnings, "warning")}.` : "";
+  return [element("b", {}, headline), ` ${alarm} ${doubts}`];
 }
 
 async function entryOf(job) {

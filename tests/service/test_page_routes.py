@@ -60,4 +60,4 @@ def test_the_answer_is_the_headline(api):
     job = api.submit(kind="transform", dataset=dataset["id"], steps=[{"op": "aggregate"}])
     result = RESULT.validate_python(api.result(job))
     answer = api.get(f"/v1/jobs/{job['id']}/answer").json()
-    assert answer == {"headline": view_of(result).headline(), "warnings": 1}
+    assert answer == {"headline": view_of(result).headline(), "alarm": "", "warnings": 1}
