@@ -1,6 +1,5 @@
 """What an estimate says of one setting of the epidemic."""
 
-
 from pydantic import BaseModel, Field
 
 from epifill.epidemics.outcome import AnyOutcome

@@ -173,7 +173,7 @@ def test_a_graphs_nodes_are_its_people(expected):
     graph = nx.path_graph(3)
     graph.add_node("alone")
     assert epifill.read(graph).roster.ids == ("0", "1", "2", "alone")
-    assert "1 nodes with no edge" in epifill.read(graph, {0: "A", 1: "A", 2: "B"}).warnings[0]
+    assert "1 node with no edge" in epifill.read(graph, {0: "A", 1: "A", 2: "B"}).warnings[0]
 
 
 @pytest.mark.parametrize(

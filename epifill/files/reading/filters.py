@@ -57,6 +57,7 @@ def kept(table: Table, context: Context) -> Table:
     if not keep.any():
         raise InputError(f"No row meets `keep`: {quoted(context.options.keep)}.")
     context.read_as["rows_not_kept"] = int((~keep).sum())
-    context.warn(f"{(~keep).sum():,} of {len(keep):,} rows did not meet `keep` and were dropped.")
+    were = "was" if (~keep).sum() == 1 else "were"
+    context.warn(f"{(~keep).sum():,} of {len(keep):,} rows did not meet `keep` and {were} dropped.")
     list_rows(table, ~keep, "did not meet `keep`", context)
     return table.where(keep)

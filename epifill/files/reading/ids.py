@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from epifill.base.arrays import Bools, Ints, pieces
-from epifill.base.errors import examples
+from epifill.base.errors import counted, examples
 from epifill.files.reading.context import Context
 from epifill.files.reading.numbers import BLANKS
 from epifill.files.reading.rows_by_role import Table
@@ -101,7 +101,8 @@ def placeholders(table: Table, people: Coded, context: Context) -> Bools:
     found = sorted(nobody.intersection(people.names))
     context.read_as["ignored_ids"] = found
     undo = " If these are people, set `ignore` to none." if stated is None else ""
-    context.warn(f"{rows.sum():,} rows with the placeholder {examples(found)} were dropped.{undo}")
+    dropped = counted(int(rows.sum()), "row was", "rows were")
+    context.warn(f"{dropped} dropped for the placeholder {examples(found)}.{undo}")
     return rows
 
 

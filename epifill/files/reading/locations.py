@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epifill.base.arrays import Floats, Ints
-from epifill.base.errors import InputError, examples
+from epifill.base.errors import InputError, counted, examples
 from epifill.contacts.outages import Locations
 from epifill.contacts.temporal import Contacts
 from epifill.files.reading.bad_rows import list_rows
@@ -83,4 +83,5 @@ def _note_outside(outside: np.ndarray, context: Context) -> None:
             "All the locations lie outside the record; write times as in the contacts."
         )
     if outside.any():
-        context.warn(f"{outside.sum():,} locations lie outside the record and were dropped.")
+        dropped = counted(int(outside.sum()), "location was", "locations were")
+        context.warn(f"{dropped} outside the record, and dropped.")

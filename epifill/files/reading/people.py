@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from epifill.base.arrays import Ints
-from epifill.base.errors import InputError, examples, quoted
+from epifill.base.errors import InputError, counted, examples, quoted
 from epifill.contacts.roster import NO_GROUP, Roster
 from epifill.files.reading.context import Context
 from epifill.files.reading.group_names import bare_name, respelt_groups
@@ -93,8 +93,8 @@ def _note_misfits(roster: Roster, unbadged: set[str], context: Context) -> None:
     loose = [name for name, label in zip(roster.ids, roster.labels, strict=True) if not label]
     if loose and roster.has_groups:
         context.warn(
-            f"{examples(loose)} have no group. Those observed were put together in one with no "
-            "name; an estimate shares any others out."
+            f"{examples(loose)} {_have(loose)} no group. Those observed were put together in one "
+            "with no name; an estimate shares any others out."
         )
 
 
@@ -110,8 +110,8 @@ def _respelt(met: list[str], listing: Listing, context: Context) -> dict[str, st
     if renamed:
         ours, theirs = next(iter(renamed.items()))
         context.warn(
-            f"{len(renamed):,} IDs were matched to the people file despite case or leading zeros, "
-            f"such as {quoted(ours)} to {quoted(theirs)}."
+            f"{counted(len(renamed), 'ID was', 'IDs were')} matched to the people file despite "
+            f"case or leading zeros, such as {quoted(ours)} to {quoted(theirs)}."
         )
     return renamed
 
@@ -127,15 +127,21 @@ def _compare(met: list[str], groups: dict[str, str], listing: Listing, context: 
         )
     if unlisted:
         context.warn(
-            f"{len(unlisted):,} people in the contacts are missing from the people file, such as "
-            f"{examples(unlisted)}. They were added."
+            f"{counted(len(unlisted), 'person in the contacts is', 'people in the contacts are')} "
+            f"missing from the people file, such as {examples(unlisted)}. They were added."
         )
     if moved := [p for p, group in groups.items() if _differ(listing.groups.get(p), group)]:
         context.warn(
             f"The files disagree on the groups of {examples(moved)}; the people file counts."
         )
     if absent := [person for person in met if listing.took_part.get(person) is False]:
-        context.warn(f"{examples(absent)} have contacts, so they count as observed after all.")
+        context.warn(
+            f"{examples(absent)} {_have(absent)} contacts, so they count as observed after all."
+        )
+
+
+def _have(people: list[str]) -> str:
+    return "has" if len(people) == 1 else "have"
 
 
 def _differ(listed: str | None, in_rows: str) -> bool:

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import polars as pl
 
-from epifill.base.errors import InputError, quoted
+from epifill.base.errors import InputError, counted, quoted
 from epifill.contacts.dataset import Dataset
 from epifill.files.reading.context import File
 from epifill.files.reading.options import ReadOptions
@@ -134,8 +134,8 @@ def _add_nodes(networks: list[Any], upload: Upload) -> None:
             upload.files["people"] = [parquet_file("nodes of the graph", nodes)]
     elif isolated:
         upload.warnings.append(
-            f"The graph has {len(isolated):,} nodes with no edge. Since `people` was given, they "
-            "are in the dataset only if it lists them."
+            f"The graph has {counted(len(isolated), 'node')} with no edge. Since `people` was "
+            "given, they are in the dataset only if it lists them."
         )
 
 
