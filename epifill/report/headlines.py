@@ -9,7 +9,7 @@ import numpy as np
 from epifill.base.errors import counted
 from epifill.epidemics.endemic import Endemic
 from epifill.epidemics.outcome import AnyOutcome, Outcome
-from epifill.epidemics.outcome_measures import MEAN_SIZE
+from epifill.epidemics.outcome_measures import MEAN_SIZE, PREVALENCE, OutcomeMeasure
 from epifill.epidemics.spec import Epidemic
 from epifill.report.parameters import lasting
 from epifill.report.wording import out_of
@@ -47,11 +47,11 @@ def risk_headline(answers: Sequence[Answer], epidemic: Epidemic, whose: str) -> 
     is_one_population = len({one.outcome.people for one in answers}) == 1
     people = whose.format(f"{low.people:,} " * is_one_population)
     if isinstance(low, Endemic) or isinstance(high, Endemic):
-        first, last = (out_of(_risk(one) * one.people, one.people) for one in (low, high))
-        amount = f"about {first}"
-        if first != last:
-            amount = f"between {first} ({lowest.setting}) and {last} ({highest.setting})"
+        amount = _how_many(lowest, highest, PREVALENCE)
         return f"If the infection persists, {amount} of {people} are infectious at any one time."
+    if is_one_population and _is_large_from_the_start(low, epidemic):
+        amount = _how_many(lowest, highest, MEAN_SIZE)
+        return f"On average, {_event(epidemic, f'{amount} of {people}')}."
     bar = f"{epidemic.large_threshold * 100:g}%"
     if is_one_population:
         bar = f"{most_in_a_small_outbreak(low.people, epidemic.large_threshold):,}"
@@ -66,14 +66,29 @@ def risk_headline(answers: Sequence[Answer], epidemic: Epidemic, whose: str) -> 
 
 
 def sizes_in_words(outcome: Outcome, epidemic: Epidemic) -> Iterator[str]:
-    if most_in_a_small_outbreak(outcome.people, epidemic.large_threshold) < epidemic.cases_at_start:
-        yield "Among so few people, the first cases alone count as a large outbreak."
-    if outcome.mean_large_size is None:
+    if _is_large_from_the_start(outcome, epidemic):
+        yield "Here the first cases alone exceed the threshold, so every outbreak is large."
+    elif outcome.mean_large_size is None:
         largest = int(np.flatnonzero(outcome.size_counts)[-1])
         yield f"The largest outbreak reached {counted(largest, 'person', 'people')}."
     else:
         reached = counted(round(outcome.mean_large_size * outcome.people), "person", "people")
         yield f"Such an outbreak reaches {reached} on average."
+
+
+def _is_large_from_the_start(outcome: Outcome, epidemic: Epidemic) -> bool:
+    most = most_in_a_small_outbreak(outcome.people, epidemic.large_threshold)
+    return outcome.p_large == 1 and most < epidemic.cases_at_start
+
+
+def _how_many(lowest: Answer, highest: Answer, measure: OutcomeMeasure) -> str:
+    first, last = (
+        out_of((measure.of(one.outcome) or 0) * one.outcome.people, one.outcome.people)
+        for one in (lowest, highest)
+    )
+    if first == last:
+        return f"about {first}"
+    return f"between {first} ({lowest.setting}) and {last} ({highest.setting})"
 
 
 def _order(answer: Answer) -> tuple[float, float]:

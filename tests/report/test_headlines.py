@@ -49,6 +49,7 @@ def test_the_count_of_people_is_the_one_that_large_outbreaks_exceed(people, larg
         ([300] * 50, {}, "All 50 simulated introductions led to", "infected."),
         ([1] + [300] * 500, {}, "Nearly every introduction leads to", "infected."),
         ([3, 99, 99], {"first_cases": 3}, "About 2 in 3 introductions of 3 cases lead to", "ed."),
+        ([1, 3], {"people": 4}, "On average, an introduction leads to about 2 of your 4", "ed."),
         ([1, 99], {"horizon": "1d"}, "About 1 in 2", "infected within 1 day."),
         ([1, 99], {"loop": False}, "About 1 in 2", "before the record ends."),
         (
