@@ -252,7 +252,8 @@ class EpidemicView(ResultView[R, S]):
         yield from self.behaviour()
         if epidemic.immune is None:
             yield "Nobody is immune at the start."
-        if epidemic.loop:
+        has_days = not self.result.setting or self.result.setting.calendar.name != "none"
+        if epidemic.loop and has_days:
             yield "The recorded days are typical: they repeat for as long as the epidemic lasts."
 
     def behaviour(self) -> Iterator[str]:
