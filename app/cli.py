@@ -1,5 +1,6 @@
 """The `epifill` command."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -52,6 +53,8 @@ def _options(
 
 
 def main() -> None:
+    # Or numpy's idle threads spin, on the core that loads the report's libraries.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     spell_out_what_cannot_be_encoded()
     try:
         cli()
