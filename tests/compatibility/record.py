@@ -42,6 +42,10 @@ def fill(api):
     api.run(kind="estimate", dataset=sample, **small)
     api.run(kind="simulate", dataset=whole, **small | {"epidemic": EPIDEMIC | {"model": "sis"}})
     api.run(kind="experiment", dataset=whole, losses=[loss], methods=["wt"], repeats=2, **small)
+    influenza = small | {"epidemic": {"disease": "influenza", "r0": 1.5, "details": ["curve"]}}
+    named = {"kind": "estimate", "dataset": sample, **influenza}
+    api.result(api.post("/v1/jobs", params={"name": "Zoé's question"}, json=named).json())
+    api.run(kind="compare", dataset=sample, **influenza)
     return {"kind": "simulate", "dataset": whole, **small}, api.get(
         f"/v1/datasets/{backbone}/backbone"
     ).content

@@ -19,6 +19,8 @@ NUMBERS = Path(__file__).with_name("numbers")
 SIR = {"beta": 1.2e-3, "infectious_period": "2d"}
 SIS = {"model": "sis", "beta": 2e-3, "infectious_period": "12h"}
 DISCRETE = {"timing": "discrete", "beta": 0.1, "mu": 1e-4}
+COVID = {"disease": "covid", "r0": 1.5, "horizon": "30d", "introductions_every": "14d"}
+BARE = {"intervals": False, "backtest": False, "sensitivity": False}
 DETAILS = {"details": ["curve", "groups", "people"]}
 GAMMA = {"distribution": "gamma", "mean": "1d", "shape": 3}
 LOGNORMAL = {"distribution": "lognormal", "mean": "6h", "sd": "3h"}
@@ -148,6 +150,11 @@ JOBS = {
         {"op": "rebin", "resolution": "5min"},
     ),
     "transform, a surrogate": lambda: transform(REMOVE, {"op": "reconstruct"}),
+    # Releases before 0.2.0 cannot run these.
+    "a named disease": lambda: simulate(school(), COVID | DETAILS | {"immune": 0.1}),
+    "policies": lambda: answer(
+        epifill.compare, after(REMOVE), epidemic=COVID, surrogates=4, runs=60, **BARE
+    ),
 }
 
 
