@@ -154,6 +154,6 @@ def _stated_activity(clock: Clock, steps: Ints, stated: str) -> tuple[Clock, Int
     if (outside := np.searchsorted(edges, steps, side="right") % 2 == 0).any():
         time = clock.times(steps[outside][:1].astype(np.int64))[0]
         strays = counted(int(outside.sum()), "contact lies", "contacts lie")
-        raise InputError(f"{strays} outside `activity`, the first at {time:.15g}.")
+        raise InputError(f"{strays} outside `activity`, one at {time:.15g}.")
     origin = clock.origin + edges[0] * clock.resolution
     return Clock(float(origin), clock.resolution, bounds - edges[0]), steps - int(edges[0])
