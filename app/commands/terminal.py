@@ -2,10 +2,11 @@
 
 import io
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable
-from typing import Any
+from typing import IO, Any
 
 from rich.console import Console
 from rich.table import Table
@@ -37,6 +38,9 @@ class Terminal(Console):
             self.print(f"{title}:", style="bold")
             self.print(table)
 
+    def on_broken_pipe(self) -> None:
+        _discard_the_rest(self.file)
+
     def warn(self, warning: object) -> None:
         self.print(f"Warning: {warning}", style="yellow", soft_wrap=not self.is_terminal)
 
@@ -49,4 +53,12 @@ def spell_out_what_cannot_be_encoded() -> None:
 
 def print_json(text: str) -> None:
     """In ASCII, which is the same JSON whatever the terminal's encoding."""
-    print(re.sub(r"[^ -~\n]+", lambda found: json.dumps(found[0])[1:-1], text))
+    try:
+        print(re.sub(r"[^ -~\n]+", lambda found: json.dumps(found[0])[1:-1], text), flush=True)
+    except BrokenPipeError:
+        _discard_the_rest(sys.stdout)
+
+
+def _discard_the_rest(stream: IO[str]) -> None:
+    """A reader that leaves early, as `head` does, must not cost the files still to be written."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

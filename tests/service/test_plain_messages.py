@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+import os
 import sys
 
 import pytest
@@ -103,3 +104,18 @@ def test_too_many_files_in_a_form_meet_a_named_limit(serve):
     parts = [("contacts", f"a{k} b{k}\nb{k} a0".encode()) for k in range(4)]
     assert api.post("/v1/datasets", files=parts[:3]).status_code == 201
     assert "3 (EPIFILL_MAX_PARTS)" in refusal(api.post("/v1/datasets", files=parts), 413)
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_reader_who_leaves_early_costs_no_file(flags, school, tmp_path, monkeypatch):
+    contacts, table = school.write(tmp_path / "school.csv")["contacts"], tmp_path / "out.csv"
+    options = ["--beta", "4e-4", "--mu", "4e-6", "--runs", "9", "--csv", str(table), *flags]
+    monkeypatch.setattr(sys, "argv", ["epifill", "estimate", str(contacts), *options])
+    reading_end, writing_end = os.pipe()
+    os.close(reading_end)
+    with os.fdopen(writing_end, "w") as closed_pipe:
+        monkeypatch.setattr(sys, "stdout", closed_pipe)
+        with pytest.raises(SystemExit, match="0"):
+            cli.main()
+        monkeypatch.undo()
+    assert "corrected" in table.read_text()

@@ -34,7 +34,7 @@ def curve_figures(
         large = counted(round(chosen.p_large * chosen.runs), "large outbreak")
         caption = f"In the {large} among {chosen.runs:,} simulated. {caption}"
         if without := [name for name in outcomes if name not in curves]:
-            caption += f" There was none with {listed(without)}."
+            caption += f" There was none with {listed(f'“{name}”' for name in without)}."
     else:  # none was large, or the result was stored by 0.1.0
         curves = {name: one.curve for name, one in outcomes.items() if one.curve}
         caption = f"In all runs, also those that died out. {caption}"
