@@ -82,6 +82,20 @@ def in_the_report(browser, expression):
     return browser.execute_script(report + expression)
 
 
+def assert_fits_a_phone(browser):
+    """Nothing of the report reaches past a screen of 390 px, or needs scrolling sideways."""
+    phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        width = "report.documentElement.clientWidth"
+        wait_for(lambda: in_the_report(browser, width) <= 390, 10)
+        too_wide = f"cell => cell.getBoundingClientRect().right > {width} + 1"
+        cells = "[...report.querySelectorAll('td, th, img, pre, h1')]"
+        assert in_the_report(browser, f"{cells}.filter({too_wide}).map(c => c.outerHTML)") == []
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
 def test_a_school_compares_policies_by_keyboard_and_the_report_survives_a_reload(
     browser, api, data_folder
 ):
@@ -123,6 +137,7 @@ def test_a_school_compares_policies_by_keyboard_and_the_report_survives_a_reload
     assert job["id"] in browser.current_url
     browser.refresh()
     assert in_the_report(browser, "report.querySelector('h1').textContent") == headline
+    assert_fits_a_phone(browser)
     ActionChains(browser).key_down(Keys.SHIFT).send_keys(Keys.TAB * 3).key_up(Keys.SHIFT).perform()
     press(browser, Keys.ENTER)
     wait_for(lambda: headline in by_id(browser, "jobs").text, 30)
