@@ -1,5 +1,6 @@
 import os
 import secrets
+from contextlib import closing
 from pathlib import Path
 
 import httpx
@@ -93,6 +94,13 @@ def database_url(request, tmp_path):
     if request.param == "sqlite":
         return f"sqlite:///{tmp_path / 'epifill.db'}"
     return request.getfixturevalue("postgres_url")
+
+
+@pytest.fixture
+def database(database_url):
+    with closing(Database(database_url)) as database:
+        database.migrate()
+        yield database
 
 
 @pytest.fixture

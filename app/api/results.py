@@ -12,7 +12,6 @@ from app.api.dependencies import Owner, TheService
 from app.api.jobs import get_job
 from app.api.models import Dataset, Job
 from epifill.base.errors import quoted, suggestion
-from epifill.contacts.statistics import matrices_of
 from epifill.files.origins import Origin
 from epifill.report import charts
 from epifill.report.charts import Figure
@@ -85,10 +84,8 @@ class FinishedJob:
             background.summaries[role] = described
             if role == "input":
                 background.title, background.reading_warnings = described.name, described.warnings
-            if len(described.groups) > 1 and (
-                matrices := matrices_of(self._service.datasets.load(dataset_id, self._owner))
-            ):
-                background.matrices[role] = matrices
+            if len(described.groups) > 1:  # or the contacts need not be loaded
+                background.add_matrices(role, self._service.datasets.load(dataset_id, self._owner))
 
 
 Finished = Annotated[FinishedJob, Depends()]

@@ -13,10 +13,11 @@ from epifill.contacts.likely_outages import LikelyOutage
 from epifill.contacts.roster import Roster
 from epifill.contacts.statistics import Statistics
 from epifill.files.reading.assemble import Reading
+from epifill.files.reading.sources.upload import PARTS
 from epifill.files.summary import Summary
 
 _MOST_LISTED = 20
-_PARTS = ("people", "outages", "locations")
+_PARTS = PARTS[1:]  # those beside the contacts
 _ROLES = {
     "t": "time",
     "i": "first person",

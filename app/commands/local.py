@@ -14,7 +14,6 @@ from app.commands.outputs import reading_flags
 from epifill.base.errors import EpifillError, InputError, quoted, suggestion
 from epifill.base.spec import explain
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.statistics import matrices_of
 from epifill.epidemics.unit_slips import unit_warnings
 from epifill.files.limits import Limits
 from epifill.files.origins import Origin
@@ -95,6 +94,5 @@ def background_of(
     for role, data in (("input", reading.data), ("output", finished.dataset)):
         if data is not None:
             background.summaries[role] = summary_of(data)
-            if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
-                background.matrices[role] = matrices
+            background.add_matrices(role, data)
     return background

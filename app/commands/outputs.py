@@ -15,6 +15,7 @@ from epifill.base.errors import EpifillError, InputError, quoted
 if TYPE_CHECKING:
     from epifill.contacts.dataset import Dataset
 
+# Not imported from the reader, which loads polars: outputs are checked before the report's fork.
 _PARTS = ("contacts", "people", "outages", "locations")
 
 

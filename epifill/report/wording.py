@@ -42,3 +42,7 @@ def about(count: float) -> str:
 def out_of(count: float, people: int) -> str:
     """Some of the people: rounding must not make them more than there are."""
     return f"{count:,.0f}" if float(f"{count:.2g}") > people else about(count)
+
+
+def in_quotes(name: str) -> str:
+    return f"\u201c{name}\u201d"

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import BaseModel, Field, PrivateAttr
 
 from epifill.base.errors import InputError, kind_of, quoted, suggestion
-from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX, ContactMatrices
+from epifill.contacts.dataset import Dataset
+from epifill.contacts.statistics import MOST_GROUPS_IN_A_MATRIX, ContactMatrices, matrices_of
 from epifill.epidemics.setting import Setting
 from epifill.files.origins import Origin
 from epifill.files.summary import Summary
@@ -45,6 +46,11 @@ class Background:
     matrices: dict[str, ContactMatrices] = field(default_factory=dict, compare=False)
     reading_warnings: list[str] = field(default_factory=list, compare=False)
     origin: Origin = field(default_factory=Origin, compare=False)
+
+    def add_matrices(self, role: str, data: Dataset) -> None:
+        """Only if there are groups to tell apart."""
+        if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
+            self.matrices[role] = matrices
 
 
 class BaseResult(BaseModel):

@@ -1,14 +1,11 @@
 """Processes of two versions on one database. No result may come from both."""
 
-from contextlib import closing
-
 import pytest
 import redis
 from sqlalchemy import insert, select, update
 
 from epifill.base.version import full_version, versions
 from epifill.store import chunks, jobs, tables
-from epifill.store.database import Database
 from epifill.studies.specs import JOB_SPEC
 from worker.cluster import Broker
 from worker.settings import Settings
@@ -16,13 +13,6 @@ from worker.settings import Settings
 POLICY = chunks.Policy(60, 4)
 UNKEYED = {"owner": "local", "idempotency_key": None, "request_hash": ""}
 OTHER = "epifill-0.0.7,numpy-1.0"
-
-
-@pytest.fixture
-def database(database_url):
-    with closing(Database(database_url)) as database:
-        database.migrate()
-        yield database
 
 
 def half_done(connection, spec, version):

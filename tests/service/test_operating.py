@@ -15,7 +15,6 @@ from app.cli import cli
 from epifill import EpifillError, InputError
 from epifill.base.version import full_version
 from epifill.store import backlog, chunks, jobs, keys, tables
-from epifill.store.database import Database
 from tests.support.http import refusal
 from tests.support.processes import wait_for
 from worker import embedded
@@ -31,13 +30,6 @@ QUICK_CHORES = {"lease_seconds": 0.6}
 def no_chunk_runs(monkeypatch):
     monkeypatch.setattr(embedded.ThreadRunner, "publish", lambda *_: None)
     monkeypatch.setattr(embedded.ThreadRunner, "stop", lambda _: None)
-
-
-@pytest.fixture
-def database(database_url):
-    with closing(Database(database_url)) as database:
-        database.migrate()
-        yield database
 
 
 def as_owner(api, database, owner):

@@ -6,19 +6,10 @@ from alembic.migration import MigrationContext
 
 from epifill import EpifillError
 from epifill.store import chunks, jobs
-from epifill.store.database import Database
 from epifill.store.tables import metadata
 
 POLICY = chunks.Policy(lease_seconds=60, most_attempts=2)
 FLEETING = chunks.Policy(lease_seconds=0, most_attempts=2)
-
-
-@pytest.fixture
-def database(database_url):
-    database = Database(database_url)
-    database.migrate()
-    yield database
-    database.close()
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from epifill.epidemics.outcome import Outcome
 from epifill.report import charts
 from epifill.report.charts import Figure
 from epifill.report.parameters import time_unit
+from epifill.report.wording import in_quotes
 from epifill.studies.tables import Row
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def curve_figures(
         large = counted(round(chosen.p_large * chosen.runs), "large outbreak")
         caption = f"In the {large} among {chosen.runs:,} simulated. {caption}"
         if without := [name for name in outcomes if name not in curves]:
-            caption += f" There was none with {listed(f'“{name}”' for name in without)}."
+            caption += f" There was none with {listed(map(in_quotes, without))}."
     else:  # none was large, or the result was stored by 0.1.0
         curves = {name: one.curve for name, one in outcomes.items() if one.curve}
         caption = f"In all runs, also those that died out. {caption}"

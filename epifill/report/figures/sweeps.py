@@ -15,7 +15,7 @@ from epifill.epidemics.spec import Epidemic
 from epifill.report import charts
 from epifill.report.charts import Figure, Range
 from epifill.report.parameters import Parameter, number, parameters_of
-from epifill.report.wording import share
+from epifill.report.wording import in_quotes, share
 from epifill.studies.tables import Row
 from epifill.studies.uncertainty.what_ifs import AtActivity, BetweenDays
 
@@ -82,7 +82,7 @@ class Sweep:
         across, x = self._across(points)
         caption = f"As the {across.noun} varies.".replace("the R0", "R0")
         if self.swept[0] == "beta" and across.noun == "R0" and len(points[0].outcomes) > 1:
-            caption += f" All lines have the same beta, and R0 is that of \u201c{self.main}\u201d."
+            caption += f" All lines have the same beta, and R0 is that of {in_quotes(self.main)}."
         caption += " The band is the interval." * bool(points[0].intervals) + at
         for measure in measures:
             series = _series_of(points, measure)

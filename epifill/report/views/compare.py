@@ -14,7 +14,7 @@ from epifill.report.parameters import lasting
 from epifill.report.sections import Section
 from epifill.report.views.base import Paragraph
 from epifill.report.views.corrected import CorrectedView
-from epifill.report.wording import about, amount, out_of, share
+from epifill.report.wording import about, amount, in_quotes, out_of, share
 from epifill.studies.estimate_point import Reconstruction
 from epifill.studies.jobs.compare import ComparePoint, CompareResult, CompareSpec
 from epifill.studies.policy_outcomes import BASELINE, PolicyOutcome
@@ -65,7 +65,7 @@ class View(CorrectedView[CompareResult, CompareSpec]):
         )
         if not _helps(best):
             return f"{expected} No policy clearly lowers that."
-        return f"{expected} {_named(name)} prevents the most, and leaves about {_cases(best)}."
+        return f"{expected} {in_quotes(name)} prevents the most, and leaves about {_cases(best)}."
 
     def lead(self) -> Iterator[str]:
         ranked = self._ranked()
@@ -77,9 +77,9 @@ class View(CorrectedView[CompareResult, CompareSpec]):
             yield f"{tie} Choose between them by their cost."
         useless = [name for name, one in ranked if BASELINE in one.tied_with]
         if useless:
-            yield f"No effect can be shown for {listed(map(_named, useless))}."
+            yield f"No effect can be shown for {listed(map(in_quotes, useless))}."
         if worse := [name for name, one in ranked if one.reduction < 0 and name not in useless]:
-            yield f"More people are infected with {listed(map(_named, worse))}."
+            yield f"More people are infected with {listed(map(in_quotes, worse))}."
         if self.result.baseline:
             yield f"In the baseline and under every policy: {_in_words(self.result.baseline)}"
         if self.sweep.swept:
@@ -144,10 +144,10 @@ class View(CorrectedView[CompareResult, CompareSpec]):
     def _tie(self, place: int) -> str:
         """Of the policy at that place in the ranking with those after it."""
         (name, one), *others = self._ranked()[place:]
-        tied = [_named(other) for other, _ in others if other in one.tied_with]
+        tied = [in_quotes(other) for other, _ in others if other in one.tied_with]
         if not tied or BASELINE in one.tied_with:
             return ""
-        return f"{_named(name)} cannot be told apart from {listed(tied)} in the cases prevented."
+        return f"{in_quotes(name)} cannot be told apart from {listed(tied)} in the cases prevented."
 
     def _price(self, policy: PolicyOutcome) -> str:
         baseline, changes = self.point.baseline, []
@@ -165,10 +165,6 @@ def _helps(policy: PolicyOutcome) -> bool:
 
 def _cases(policy: PolicyOutcome) -> str:
     return out_of(policy.corrected.mean_size * policy.corrected.people, policy.corrected.people)
-
-
-def _named(name: str) -> str:
-    return f"\u201c{name}\u201d"
 
 
 def _in_words(measures: Sequence[Measure]) -> str:

@@ -14,7 +14,6 @@ from epifill.base.errors import InputError, kind_of, quoted, suggestion
 from epifill.base.machine import usable_cores
 from epifill.base.spec import explain, jsonable
 from epifill.contacts.dataset import Dataset
-from epifill.contacts.statistics import matrices_of
 from epifill.epidemics.spec import Epidemic
 from epifill.files.origins import PYTHON_CALLS, Origin, call_of
 from epifill.files.stored_form import content_hash
@@ -94,8 +93,7 @@ def run_here(study_type: type[Study[Any]], data: Dataset, **fields: Any) -> Fini
     study.check()
     finished = run_on_threads(study, limits)
     _note_origin(finished, {"local": data} | others)
-    if len(data.roster.group_names) > 1 and (matrices := matrices_of(data)):
-        finished.result._background.matrices["input"] = matrices
+    finished.result._background.add_matrices("input", data)
     return finished
 
 
